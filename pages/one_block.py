@@ -7,12 +7,12 @@ from streamlit import session_state as state
 
 from wwsvm_core.figures.one_block import errors_figure, paths_figure, work_figure
 from wwsvm_core.walkthrough.block_race import DRAWS, MAX_CLASSES, describe_race, race_block, random_block
-from wwsvm_ui.chart import chart
-from wwsvm_ui.clicker import clicker_counter
-from wwsvm_ui.fields import symbol_field
-from wwsvm_ui.header import page_header
-from wwsvm_ui.messages import refusals
-from wwsvm_ui.sweep_view import open_in_sweep
+from wwsvm_ui.teaching.sweep_view import open_in_sweep
+from wwsvm_ui.widgets.chart import chart
+from wwsvm_ui.widgets.clicker import clicker_counter
+from wwsvm_ui.widgets.fields import symbol_field
+from wwsvm_ui.widgets.header import page_header
+from wwsvm_ui.widgets.messages import refusals
 
 page_header(
     "One block",

@@ -4,14 +4,14 @@ from functools import partial
 
 import streamlit as st
 
-from wwsvm_core.errors import InputError
-from wwsvm_ui.background import live, stop_button
-from wwsvm_ui.data_picker import pick_data, start_button
-from wwsvm_ui.fields import remembered
-from wwsvm_ui.header import page_header
-from wwsvm_ui.messages import escape_markdown
-from wwsvm_ui.paper_experiments import EXPERIMENTS
-from wwsvm_ui.paper_runs import experiment_run, show_run, start_experiment
+from wwsvm_core.support.errors import InputError
+from wwsvm_ui.data.picker import pick_data, start_button
+from wwsvm_ui.paper.experiments import EXPERIMENTS
+from wwsvm_ui.paper.runs import experiment_run, show_run, start_experiment
+from wwsvm_ui.widgets.fields import remembered
+from wwsvm_ui.widgets.header import page_header
+from wwsvm_ui.widgets.messages import escape_markdown
+from wwsvm_ui.widgets.progress import live, stop_button
 
 page_header(
     "Paper",

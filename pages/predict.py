@@ -3,12 +3,12 @@
 import streamlit as st
 
 from wwsvm_core.data.csv_export import safe_csv
-from wwsvm_core.data.wording import Caution, listed
 from wwsvm_core.model import accuracy_sentence
-from wwsvm_ui.downloads import download_button
-from wwsvm_ui.header import page_header
-from wwsvm_ui.messages import escape_markdown, refusals
-from wwsvm_ui.prediction import prediction_inputs
+from wwsvm_core.support.wording import Caution, listed
+from wwsvm_ui.predict.inputs import prediction_inputs
+from wwsvm_ui.widgets.downloads import download_button
+from wwsvm_ui.widgets.header import page_header
+from wwsvm_ui.widgets.messages import escape_markdown, refusals
 
 MOST_SHOWN = 10_000
 

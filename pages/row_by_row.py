@@ -8,14 +8,14 @@ from streamlit import session_state as state
 from wwsvm_core.figures.rows import objectives_figure, points_figure, regions_figure
 from wwsvm_core.walkthrough.descent import MAX_EPOCHS, Descent
 from wwsvm_core.walkthrough.point_sets import CLASS_NAMES, REACH
-from wwsvm_ui.chart import chart
-from wwsvm_ui.clicker import clicker_counter
-from wwsvm_ui.fields import symbol_field
-from wwsvm_ui.header import page_header
-from wwsvm_ui.messages import refusals
-from wwsvm_ui.point_inputs import place_point, point_inputs
-from wwsvm_ui.sweep_view import open_in_sweep
-from wwsvm_ui.visit_table import visit_table
+from wwsvm_ui.teaching.point_inputs import place_point, point_inputs
+from wwsvm_ui.teaching.sweep_view import open_in_sweep
+from wwsvm_ui.teaching.update_table import visit_table
+from wwsvm_ui.widgets.chart import chart
+from wwsvm_ui.widgets.clicker import clicker_counter
+from wwsvm_ui.widgets.fields import symbol_field
+from wwsvm_ui.widgets.header import page_header
+from wwsvm_ui.widgets.messages import refusals
 
 page_header(
     "Row by row",

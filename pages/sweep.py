@@ -4,15 +4,15 @@ from functools import partial
 
 import streamlit as st
 
-from wwsvm_core.errors import InputError
 from wwsvm_core.figures.sweep_player.player import Player
 from wwsvm_core.subproblem.trace_table import csv_table, latex_table
+from wwsvm_core.support.errors import InputError
 from wwsvm_core.walkthrough.exercises import exercise_sheet
 from wwsvm_core.walkthrough.link import read_step, write_query
-from wwsvm_ui.header import page_header
-from wwsvm_ui.messages import escape_markdown
-from wwsvm_ui.sweep_inputs import drag_entry, problem_inputs
-from wwsvm_ui.sweep_view import sweep_view, traced
+from wwsvm_ui.teaching.sweep_inputs import drag_entry, problem_inputs
+from wwsvm_ui.teaching.sweep_view import sweep_view, traced
+from wwsvm_ui.widgets.header import page_header
+from wwsvm_ui.widgets.messages import escape_markdown
 
 page_header(
     "Sweep",

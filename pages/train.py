@@ -4,13 +4,13 @@ from functools import partial
 
 import streamlit as st
 
-from wwsvm_ui.background import live
-from wwsvm_ui.data_picker import pick_data, warn_if_other_data
-from wwsvm_ui.header import page_header
-from wwsvm_ui.trial_controls import trial_controls
-from wwsvm_ui.trial_curves import show_curves
-from wwsvm_ui.trial_results import show_results
-from wwsvm_ui.trials import current_trial
+from wwsvm_ui.data.picker import pick_data, warn_if_other_data
+from wwsvm_ui.train.controls import trial_controls
+from wwsvm_ui.train.curves import show_curves
+from wwsvm_ui.train.results import show_results
+from wwsvm_ui.train.trials import current_trial
+from wwsvm_ui.widgets.header import page_header
+from wwsvm_ui.widgets.progress import live
 
 page_header(
     "Train",

@@ -5,12 +5,12 @@ from functools import partial
 import streamlit as st
 
 from wwsvm_core.experiments.grids import read_float, read_floats
-from wwsvm_ui.background import live, stop_button
-from wwsvm_ui.data_picker import pick_data, start_button, warn_if_other_data
-from wwsvm_ui.fields import remembered, symbol_field
-from wwsvm_ui.header import page_header
-from wwsvm_ui.messages import refusals
-from wwsvm_ui.searches import current_search, show_search, start_search
+from wwsvm_ui.data.picker import pick_data, start_button, warn_if_other_data
+from wwsvm_ui.tune.searches import current_search, show_search, start_search
+from wwsvm_ui.widgets.fields import remembered, symbol_field
+from wwsvm_ui.widgets.header import page_header
+from wwsvm_ui.widgets.messages import refusals
+from wwsvm_ui.widgets.progress import live, stop_button
 
 page_header(
     "Tune",

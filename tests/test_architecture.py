@@ -10,7 +10,7 @@ import wwsvm_core
 
 ROOT = Path(__file__).parents[1]
 # What each part may import, besides itself and the small modules of BASE. docs/architecture.md explains it.
-BASE = {"checks", "compiling", "errors", "files", "interruption", "lanes", "lazy", "locations", "memory"}
+BASE = {"support", "jit"}
 ALLOWED = {
     "subproblem": set(),
     "data": set(),
@@ -95,5 +95,5 @@ assert "numba" not in sys.modules and "sklearn" not in sys.modules
 
 def test_charts_wait_for_pandas():
     """Plotly takes pandas from sys.modules, so it could meet the half that another thread has imported."""
-    script = "import sys, wwsvm_ui.chart; assert 'pandas' in sys.modules"
+    script = "import sys, wwsvm_ui.widgets.chart; assert 'pandas' in sys.modules"
     subprocess.run([sys.executable, "-c", script], cwd=ROOT / "app", check=True)

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from wwsvm_core import WWSVC, experiments, figures, load_model, race, read_dataset, save_model, train
-from wwsvm_core.errors import InputError
-from wwsvm_core.locations import SAMPLE_FOLDER
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.locations import SAMPLE_FOLDER
 
 FILE = SAMPLE_FOLDER / "iris.csv"
 IRIS, FRAME = read_dataset(FILE), pd.read_csv(FILE)

@@ -1,6 +1,6 @@
 """The Weston-Watkins multiclass SVM. The names here are public; everything else is private."""
 
-from wwsvm_core.lazy import lazy_names
+from wwsvm_core.support.lazy import lazy_names
 
 __all__, __getattr__, __dir__ = lazy_names(
     __name__,

@@ -13,7 +13,7 @@ from sklearn.utils.class_weight import compute_class_weight
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from wwsvm_core.checks import whole_number
+from wwsvm_core.support.checks import whole_number
 from wwsvm_core.training.problem import Problem, checked_weights, make_problem
 from wwsvm_core.training.result import Result, predicted_classes
 from wwsvm_core.training.run import Run, warn_unconverged

@@ -12,10 +12,10 @@ import numpy as np
 
 from wwsvm_core.data.dataset import Dataset
 from wwsvm_core.data.preparation import Preparation
-from wwsvm_core.errors import InputError
-from wwsvm_core.files import written_atomically
-from wwsvm_core.memory import require_memory
 from wwsvm_core.model import TRAINING_FACTS, Model, as_model
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.files import written_atomically
+from wwsvm_core.support.memory import require_memory
 
 FORMAT, VERSION = "wwsvm model", 1
 HEADER, WEIGHTS = "model.json", "weights.f64"

@@ -3,8 +3,9 @@ from streamlit.testing.v1 import AppTest
 
 from wwsvm_core import read_dataset
 from wwsvm_core.data.splitting import hold_out
-from wwsvm_core.locations import SAMPLE_FOLDER
-from wwsvm_ui import data_account, data_choice
+from wwsvm_core.support.locations import SAMPLE_FOLDER
+from wwsvm_ui.data import account as data_account
+from wwsvm_ui.data import choice as data_choice
 
 PENGUINS = (SAMPLE_FOLDER / "penguins.csv").read_bytes()
 
@@ -12,7 +13,7 @@ PENGUINS = (SAMPLE_FOLDER / "penguins.csv").read_bytes()
 def script():
     import streamlit as st
 
-    from wwsvm_ui.data_picker import pick_data
+    from wwsvm_ui.data.picker import pick_data
 
     if not st.session_state.get("on_another_page"):
         st.session_state["chosen"] = pick_data()

@@ -3,10 +3,10 @@ import time
 
 import pytest
 
-from wwsvm_core.errors import InputError
-from wwsvm_core.interruption import checkpoint
-from wwsvm_ui import jobs
-from wwsvm_ui.jobs import Cores, Job
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.interruption import checkpoint
+from wwsvm_ui.visit import jobs
+from wwsvm_ui.visit.jobs import Cores, Job
 
 
 def eventually(condition):

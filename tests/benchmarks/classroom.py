@@ -20,7 +20,7 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.asyncio.client import connect
 
-from wwsvm_core.locations import APP_SCRIPT
+from wwsvm_core.support.locations import APP_SCRIPT
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from serving import running_app, server_process

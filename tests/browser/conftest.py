@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 from serving import PATIENCE, running_app
 
-from wwsvm_core.locations import APP_SCRIPT
+from wwsvm_core.support.locations import APP_SCRIPT
 
 
 @pytest.fixture(scope="session")

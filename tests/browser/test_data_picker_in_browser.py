@@ -2,14 +2,14 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from wwsvm_core.locations import APP_SCRIPT, SAMPLE_FOLDER
+from wwsvm_core.support.locations import APP_SCRIPT, SAMPLE_FOLDER
 
 MARKUP = Path(__file__).parents[1] / "data" / "reported" / "markup_in_names.csv"
 SCRIPT = f"""
 import sys
 sys.path.insert(0, {str(APP_SCRIPT.parent)!r})
 import streamlit as st
-from wwsvm_ui.data_picker import pick_data
+from wwsvm_ui.data.picker import pick_data
 
 def show(page):
     chosen = pick_data()

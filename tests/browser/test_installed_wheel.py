@@ -19,7 +19,7 @@ def test_the_wheel_serves_the_same_app_from_another_folder(page, serve, tmp_path
 
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(site), sysconfig.get_path("purelib")]))
-    where = "from wwsvm_core.locations import APP_SCRIPT; print(APP_SCRIPT)"
+    where = "from wwsvm_core.support.locations import APP_SCRIPT; print(APP_SCRIPT)"
     script = Path(subprocess.check_output([sys.executable, "-c", where], text=True).strip())
     assert script.is_relative_to(site.resolve()) and (script.parent / ".streamlit" / "config.toml").is_file()
     page.goto(serve(script))

@@ -1,6 +1,6 @@
 from visiting import race_to_the_end, upload
 
-from wwsvm_core.locations import APP_SCRIPT, SAMPLE_FOLDER
+from wwsvm_core.support.locations import APP_SCRIPT, SAMPLE_FOLDER
 
 # The Train page, or a count of the uploads, data sets and races that the server still holds.
 SCRIPT = f"""

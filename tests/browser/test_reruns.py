@@ -4,7 +4,7 @@ import shutil
 
 from playwright.sync_api import expect
 
-from wwsvm_core.locations import APP_SCRIPT
+from wwsvm_core.support.locations import APP_SCRIPT
 
 SCRIPT = """
 import time

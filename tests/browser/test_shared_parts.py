@@ -2,17 +2,17 @@ import re
 
 from playwright.sync_api import expect
 
-from wwsvm_core.locations import APP_SCRIPT
+from wwsvm_core.support.locations import APP_SCRIPT
 
 NAME = "**a** _b_ $c$ <i>d</i> [e](f) :red[g] :smile: -> www.example.org h@example.org %{x} &amp; `i` \\"
 SCRIPT = f"""
 import sys
 sys.path.insert(0, {str(APP_SCRIPT.parent)!r})
 import streamlit as st
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.errors import InputError
 from wwsvm_core.figures.style import base_layout, escape_plotly
-from wwsvm_ui.chart import chart
-from wwsvm_ui.messages import refusals
+from wwsvm_ui.widgets.chart import chart
+from wwsvm_ui.widgets.messages import refusals
 
 with refusals():
     raise InputError({NAME!r})

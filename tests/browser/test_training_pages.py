@@ -15,7 +15,7 @@ from serving import server_process
 from visiting import download, press, race_to_the_end, settle, type_in, upload
 
 from wwsvm_core import experiments, load_model, read_dataset, train
-from wwsvm_core.locations import SAMPLE_FOLDER
+from wwsvm_core.support.locations import SAMPLE_FOLDER
 
 PENGUINS = SAMPLE_FOLDER / "penguins.csv"
 MARKUP = Path(__file__).parents[1] / "data" / "reported" / "markup_in_names.csv"

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from wwsvm_core.locations import SAMPLE_FOLDER
+from wwsvm_core.support.locations import SAMPLE_FOLDER
 
 PENGUINS = SAMPLE_FOLDER / "penguins.csv"
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from wwsvm_core.experiments.paper.sources import load_paper_set
-from wwsvm_core.locations import SAMPLE_FOLDER
+from wwsvm_core.support.locations import SAMPLE_FOLDER
 
 DNA, DNA_TEST = (
     lzma.decompress((SAMPLE_FOLDER / f"dna{part}.svm.xz").read_bytes()) for part in ("", ".test")

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from wwsvm_core.locations import APP_SCRIPT
+from wwsvm_core.support.locations import APP_SCRIPT
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pytest
 
 from wwsvm_core import load_model, read_dataset, train, tune
 from wwsvm_core.cli import COMMANDS
-from wwsvm_core.locations import SAMPLE_FOLDER
+from wwsvm_core.support.locations import SAMPLE_FOLDER
 
 PENGUINS, DNA, DNA_TEST = (SAMPLE_FOLDER / name for name in ("penguins.csv", "dna.svm.xz", "dna.test.svm.xz"))
 

@@ -6,8 +6,8 @@ import pytest
 
 from wwsvm_core import read_dataset
 from wwsvm_core.data.account import class_counts
-from wwsvm_core.data.wording import Caution
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.wording import Caution
 
 ROWS = 60
 random = np.random.RandomState(0)

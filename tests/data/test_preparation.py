@@ -13,7 +13,7 @@ from sklearn.preprocessing import OneHotEncoder, StandardScaler
 
 from wwsvm_core import read_dataset
 from wwsvm_core.data.preparation import Preparation
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.errors import InputError
 
 TABLE = b"x,colour,class\n1,red,a\n3,blue,b\nNA,,a\n"
 LIBSVM = b"1 1:2 3:-4\n2 2:1\n1 1:1 3:1\n"

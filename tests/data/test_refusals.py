@@ -15,7 +15,7 @@ import pytest
 
 from wwsvm_core import read_dataset
 from wwsvm_core.data import limits
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.errors import InputError
 
 TABLE = b"x,z,class\n1.5,2,a\n2.5,3,b\n3.5,4,a\n4.5,5,b\n"
 ARFF = b"@relation r\n@attribute x numeric\n@attribute w {u,'v w'}\n@attribute class {a,b}\n@data\n"

@@ -6,7 +6,7 @@ import pytest
 from wwsvm_core import read_dataset, train
 from wwsvm_core.data.account import class_counts, preview
 from wwsvm_core.data.splitting import hold_out, stratified_folds
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.errors import InputError
 
 
 @pytest.mark.parametrize(

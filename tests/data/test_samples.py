@@ -2,8 +2,8 @@ import pytest
 
 from wwsvm_core import train
 from wwsvm_core.data.samples import SAMPLES, load_sample
-from wwsvm_core.data.wording import Caution
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.wording import Caution
 
 # Training rows, test rows, features once prepared, and classes.
 SHAPES = {

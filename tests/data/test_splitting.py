@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from wwsvm_core import read_dataset
 from wwsvm_core.data.splitting import hold_out, stratified_folds
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.errors import InputError
 
 class_sizes = st.lists(st.integers(1, 25), min_size=2, max_size=8)
 

@@ -5,7 +5,7 @@ import pytest
 from sklearn.metrics import confusion_matrix, precision_recall_fscore_support
 
 from wwsvm_core import experiments, figures, read_dataset, solve_subproblem, train
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.errors import InputError
 
 ROWS, HELD = experiments.load_sample("synthetic", classes=150)
 

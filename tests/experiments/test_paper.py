@@ -3,7 +3,7 @@ import pytest
 from oracles import optimum
 
 from wwsvm_core import experiments, figures, train
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.errors import InputError
 
 DNA, DNA_TEST = experiments.load_sample("dna")
 IRIS, _ = experiments.load_sample("iris")

@@ -4,8 +4,8 @@ from oracles import assert_certified, blobs
 from sklearn.exceptions import ConvergenceWarning
 
 from wwsvm_core import figures, race, train
-from wwsvm_core.errors import InputError
 from wwsvm_core.experiments.racing import _fast_verdict, _paper_verdict
+from wwsvm_core.support.errors import InputError
 
 X, y = blobs(200, 8, 6)
 

@@ -11,11 +11,11 @@ from sklearn.preprocessing import StandardScaler
 
 from wwsvm_core import WWSVC, figures, read_dataset, tune
 from wwsvm_core.data.splitting import stratified_folds
-from wwsvm_core.errors import InputError
 from wwsvm_core.experiments.folds import Fold, Score
 from wwsvm_core.experiments.tuning import Tuning
-from wwsvm_core.interruption import supervised
-from wwsvm_core.locations import SAMPLE_FOLDER
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.interruption import supervised
+from wwsvm_core.support.locations import SAMPLE_FOLDER
 
 WINE = read_dataset(SAMPLE_FOLDER / "wine.csv")
 OURS = "Weston-Watkins"

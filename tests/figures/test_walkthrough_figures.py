@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from wwsvm_core import figures, trace_sweep
-from wwsvm_core.errors import InputError
 from wwsvm_core.figures.rows import decision_region
 from wwsvm_core.figures.sweep_player.curve import corners
 from wwsvm_core.figures.sweep_player.player import player_content
+from wwsvm_core.support.errors import InputError
 
 floats = st.floats(allow_nan=False, allow_infinity=False)
 

@@ -10,8 +10,8 @@ import pytest
 from oracles import blobs
 
 from wwsvm_core import WWSVC, load_model, read_dataset, save_model, train
-from wwsvm_core.errors import InputError
-from wwsvm_core.locations import SAMPLE_FOLDER
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.locations import SAMPLE_FOLDER
 
 # Released files. They must open for good, so they are never written again.
 VERSION_1 = Path(__file__).with_name("version_1.wwsvm")

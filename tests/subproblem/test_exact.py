@@ -4,8 +4,8 @@ from fractions import Fraction as F
 import numpy as np
 import pytest
 
-from wwsvm_core.errors import InputError
 from wwsvm_core.subproblem.exact import read_C, read_vector, write_decimal, write_number
+from wwsvm_core.support.errors import InputError
 
 
 @pytest.mark.parametrize(

@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 from oracles import box_qp
 
 from wwsvm_core import solve_subproblem, trace_sweep
-from wwsvm_core.compiling import kernel
-from wwsvm_core.errors import InputError
+from wwsvm_core.jit.compiling import kernel
 from wwsvm_core.subproblem.newton import newton_gamma
 from wwsvm_core.subproblem.shark import shark_path
+from wwsvm_core.support.errors import InputError
 
 tied = st.lists(st.integers(-10, 40).map(lambda tenths: tenths / 10), min_size=1, max_size=40)
 spread = st.lists(st.floats(-1e4, 1e4).map(lambda value: round(value, 9)), min_size=1, max_size=40)

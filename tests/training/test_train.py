@@ -14,8 +14,8 @@ from sklearn.datasets import load_wine
 from sklearn.exceptions import ConvergenceWarning
 
 from wwsvm_core import solve_subproblem, train
-from wwsvm_core.errors import InputError
-from wwsvm_core.interruption import supervised
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.interruption import supervised
 
 every_solver = pytest.mark.parametrize("solver", ["fast", "walrus", "shark"])
 both_layouts = pytest.mark.parametrize("layout", [np.asarray, sparse.csr_array])
@@ -287,7 +287,7 @@ assert compiled() == before > 0, (before, compiled())
 
 
 def test_kernels_still_compile_when_no_cache_can_be_written():
-    from wwsvm_core.compiling import kernel
+    from wwsvm_core.jit.compiling import kernel
 
     namespace = {}
     exec("def double(x): return 2 * x", namespace)  # numba finds no folder for a function without a file

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.errors import InputError
 from wwsvm_core.walkthrough.block_race import describe_race, race_block
 
 

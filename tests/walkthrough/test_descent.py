@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.errors import InputError
 from wwsvm_core.walkthrough.descent import MAX_POINTS, Descent
 from wwsvm_core.walkthrough.point_sets import POINT_SETS, add_point
 

@@ -1,7 +1,7 @@
 import pytest
 
 from wwsvm_core import trace_sweep
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.errors import InputError
 from wwsvm_core.walkthrough.exercises import draw_exercises, exercise_sheet
 from wwsvm_core.walkthrough.link import read_step, write_query
 from wwsvm_core.walkthrough.presets import PRESETS, random_v

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.errors import InputError
 
 COMMANDS = ("app", "sweep", "inspect", "train", "predict", "tune", "race", "paper")
 

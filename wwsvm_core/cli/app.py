@@ -4,8 +4,8 @@ import os
 
 import click
 
-from wwsvm_core.locations import APP_SCRIPT
-from wwsvm_core.memory import LIMIT_VARIABLE
+from wwsvm_core.support.locations import APP_SCRIPT
+from wwsvm_core.support.memory import LIMIT_VARIABLE
 
 SHARED_LIMIT_MB = 1000
 _THIS_MACHINE = ("localhost", "127.0.0.1", "::1")

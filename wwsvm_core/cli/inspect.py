@@ -9,7 +9,7 @@ import click
 from wwsvm_core.cli.reading import reading_options
 from wwsvm_core.data.account import account, class_counts, headline, preview, treatment
 from wwsvm_core.data.dataset import Dataset, read_dataset
-from wwsvm_core.data.wording import listed, quoted
+from wwsvm_core.support.wording import listed, quoted
 
 _MOST_NAMES = 30
 

@@ -5,12 +5,12 @@ from pathlib import Path
 import click
 
 from wwsvm_core.cli import training
-from wwsvm_core.errors import InputError
 from wwsvm_core.experiments.grids import DELTAS, PAPER_GRID, read_floats
 from wwsvm_core.experiments.paper import sources
 from wwsvm_core.experiments.paper.grid import grid_cells
 from wwsvm_core.experiments.paper.published import PAPER_SETS
 from wwsvm_core.experiments.paper.study import Study
+from wwsvm_core.support.errors import InputError
 from wwsvm_core.training.stopping import MAX_EPOCHS
 
 

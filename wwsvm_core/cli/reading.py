@@ -9,7 +9,7 @@ import click
 
 from wwsvm_core.data.dataset import Dataset, read_dataset
 from wwsvm_core.data.options import ROLES, ColumnOptions, FileOptions
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.errors import InputError
 
 Command = Callable[..., Any]
 

@@ -13,10 +13,10 @@ from tqdm import tqdm
 from wwsvm_core.cli.reading import print_notes, read_test_file
 from wwsvm_core.data.dataset import Dataset, read_dataset
 from wwsvm_core.data.splitting import hold_out
-from wwsvm_core.errors import InputError
 from wwsvm_core.experiments.grids import read_float
-from wwsvm_core.files import require_folder_of
 from wwsvm_core.model_file import save_model
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.files import require_folder_of
 from wwsvm_core.training.problem import make_problem
 from wwsvm_core.training.run import SOLVERS, Run
 from wwsvm_core.training.stopping import StoppingRule

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from wwsvm_core.data.dataset import Dataset
-from wwsvm_core.data.wording import counted, quoted
+from wwsvm_core.support.wording import counted, quoted
 
 _PREVIEW_COLUMNS = 40
 

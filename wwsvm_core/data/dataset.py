@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from wwsvm_core.checks import require_type
 from wwsvm_core.data.formats.contents import Contents, Table
 from wwsvm_core.data.formats.recognition import parse_file
 from wwsvm_core.data.formats.unpacking import Source
@@ -18,9 +17,10 @@ from wwsvm_core.data.labels import is_whole_number, label_array
 from wwsvm_core.data.options import ColumnOptions, FileOptions
 from wwsvm_core.data.preparation import Matrix, Preparation, note_gaps, require_matrix_size
 from wwsvm_core.data.schema import Features, Schema
-from wwsvm_core.data.wording import Caution, counted, quoted
-from wwsvm_core.errors import InputError
-from wwsvm_core.memory import require_memory
+from wwsvm_core.support.checks import require_type
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.memory import require_memory
+from wwsvm_core.support.wording import Caution, counted, quoted
 
 _SLOW_MAGNITUDE = 20.0
 

@@ -21,8 +21,8 @@ from wwsvm_core.data.roles import assign_roles
 from wwsvm_core.data.schema import Features, Schema
 from wwsvm_core.data.spelling import as_words, join_spellings
 from wwsvm_core.data.stacking import stack_numbers
-from wwsvm_core.data.wording import listed, quoted
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.wording import listed, quoted
 
 _FIRST_COLUMN = "column 1"
 _ROWS_FOR_THREADS = 10_000

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from wwsvm_core.data.known_names import BACKGROUND_NAMES, GROUP_NAMES, LABEL_NAMES, OUTCOME_NAMES
 from wwsvm_core.data.profile import Profile
 from wwsvm_core.data.roles import id_reason
-from wwsvm_core.data.wording import Caution, listed, quoted
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.wording import Caution, listed, quoted
 
 _ENOUGH_ROWS = 20
 _CLOSE = 1.0  # A rival within this score is mentioned.

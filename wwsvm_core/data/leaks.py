@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from wwsvm_core.data.profile import Profile
-from wwsvm_core.data.wording import Caution, listed, quoted
+from wwsvm_core.support.wording import Caution, listed, quoted
 
 _ROWS_TO_JUDGE = 10
 

@@ -16,9 +16,9 @@ from wwsvm_core.data.profile import Profile
 from wwsvm_core.data.schema import Features, Schema
 from wwsvm_core.data.spelling import as_words, count_words, match_spellings
 from wwsvm_core.data.stacking import stack_numbers
-from wwsvm_core.data.wording import Caution, counted, listed, quoted
-from wwsvm_core.errors import InputError
-from wwsvm_core.memory import require_memory
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.memory import require_memory
+from wwsvm_core.support.wording import Caution, counted, listed, quoted
 
 Categories = Sequence[Sequence[str | None]]  # those seen in training, for each categorical column
 

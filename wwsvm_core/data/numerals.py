@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from wwsvm_core.data.cells import MISSING, MISSING_NUMBER, tidy
 from wwsvm_core.data.formats.contents import Column, Table
-from wwsvm_core.data.wording import Caution, quoted
+from wwsvm_core.support.wording import Caution, quoted
 
 _OTHER = {".": ",", ",": "."}
 _GROUPED = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"  # thousands, or three decimals

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Integral
 
-from wwsvm_core.checks import require_type
-from wwsvm_core.data.wording import listed, quoted
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.checks import require_type
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.wording import listed, quoted
 
 ROLES = ("numeric", "categorical", "ignored")
 SPACES = "space"  # the delimiter that stands for any run of spaces and tabs

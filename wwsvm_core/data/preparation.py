@@ -18,9 +18,9 @@ from wwsvm_core.data.options import FileOptions
 from wwsvm_core.data.schema import Features, Schema
 from wwsvm_core.data.spelling import count_words
 from wwsvm_core.data.stored_form import Fitted, from_stored, to_stored
-from wwsvm_core.data.wording import Caution, counted, listed
-from wwsvm_core.errors import InputError
-from wwsvm_core.memory import require_memory
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.memory import require_memory
+from wwsvm_core.support.wording import Caution, counted, listed
 
 Matrix: TypeAlias = np.ndarray | sparse.csr_matrix
 

@@ -14,8 +14,8 @@ from wwsvm_core.data.formats.contents import Column, SparseCells, Table
 from wwsvm_core.data.known_names import DATE_WORDS
 from wwsvm_core.data.numerals import read_numbers, spread_sample
 from wwsvm_core.data.spelling import as_words, respell
-from wwsvm_core.data.wording import Caution, counted, listed, quoted
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.wording import Caution, counted, listed, quoted
 
 _DAY_NUMBERS = ((10_000, 60_000), (19e6, 21e6), (5e8, 3e9), (5e11, 3e12))
 

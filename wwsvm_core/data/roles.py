@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from wwsvm_core.data.cells import is_number
 from wwsvm_core.data.known_names import BACKGROUND_NAMES, COUNTER_WORDS, ID_NAMES
 from wwsvm_core.data.profile import Profile
-from wwsvm_core.data.wording import Caution, listed, quoted
+from wwsvm_core.support.wording import Caution, listed, quoted
 
 _ROWS_FOR_NAMED_ID = 5
 _ROWS_FOR_ID = 10

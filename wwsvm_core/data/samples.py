@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from wwsvm_core.checks import whole_number
 from wwsvm_core.data.dataset import Dataset, dataset_like, training_dataset
 from wwsvm_core.data.formats.contents import Column, Contents, Table
 from wwsvm_core.data.formats.recognition import parse_file
 from wwsvm_core.data.options import ColumnOptions, FileOptions
-from wwsvm_core.data.wording import listed, quoted
-from wwsvm_core.errors import InputError
-from wwsvm_core.locations import SAMPLE_FOLDER
+from wwsvm_core.support.checks import whole_number
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.locations import SAMPLE_FOLDER
+from wwsvm_core.support.wording import listed, quoted
 
 SYNTHETIC = "synthetic"
 SYNTHETIC_CLASSES = 100

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from wwsvm_core.data.cells import shortest_number, spelling_key
 from wwsvm_core.data.formats.contents import SparseCells
-from wwsvm_core.data.wording import Caution, quoted
+from wwsvm_core.support.wording import Caution, quoted
 
 _RARE = 0.2  # of the common spelling's rows
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from wwsvm_core.data.dataset import Dataset, require_dataset
-from wwsvm_core.data.wording import Caution, counted, listed
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.wording import Caution, counted, listed
 
 
 class HoldOut(NamedTuple):

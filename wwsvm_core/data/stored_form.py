@@ -9,7 +9,7 @@ import numpy as np
 
 from wwsvm_core.data import limits
 from wwsvm_core.data.schema import Schema
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.errors import InputError
 
 VERSION = 1
 

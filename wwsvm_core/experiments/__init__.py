@@ -1,6 +1,6 @@
 """The samples, the analysis of a run, and the paper's experiments. The names here are public."""
 
-from wwsvm_core.lazy import lazy_names
+from wwsvm_core.support.lazy import lazy_names
 
 __all__, __getattr__, __dir__ = lazy_names(
     __name__,

@@ -16,7 +16,7 @@ from sklearn.svm import LinearSVC
 from threadpoolctl import threadpool_limits
 
 from wwsvm_core.experiments.folds import Fold, Score
-from wwsvm_core.interruption import checkpoint
+from wwsvm_core.support.interruption import checkpoint
 
 _SVM_GRID = [4.0**power for power in range(-4, 4)]
 BASELINES = {

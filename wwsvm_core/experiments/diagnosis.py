@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from wwsvm_core.checks import require_type
 from wwsvm_core.data.dataset import Dataset, require_dataset, require_test_rows
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.checks import require_type
+from wwsvm_core.support.errors import InputError
 from wwsvm_core.training.problem import SMALLEST_NORM
 from wwsvm_core.training.result import Result, score_blocks
 

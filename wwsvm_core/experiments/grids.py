@@ -3,8 +3,8 @@
 import math
 from fractions import Fraction
 
-from wwsvm_core.checks import positive_number
 from wwsvm_core.subproblem.exact import read_number, read_vector
+from wwsvm_core.support.checks import positive_number
 
 PAPER_GRID = tuple(2.0**power for power in range(-6, 4))
 DELTAS = (0.09, 0.009, 0.0009)

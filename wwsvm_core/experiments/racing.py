@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from wwsvm_core.checks import whole_number
-from wwsvm_core.errors import InputError
 from wwsvm_core.experiments.names import SOLVER_NAMES
-from wwsvm_core.memory import require_memory
+from wwsvm_core.support.checks import whole_number
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.memory import require_memory
 from wwsvm_core.training.problem import Problem, make_problem
 from wwsvm_core.training.result import Result, checked_rows, in_column_order
 from wwsvm_core.training.run import SOLVERS, Run, memory_needed, warn_unconverged

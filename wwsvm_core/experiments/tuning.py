@@ -13,14 +13,14 @@ from joblib import Parallel, delayed, effective_n_jobs
 from joblib.parallel import LokyBackend, get_active_backend
 from numpy.typing import ArrayLike
 
-from wwsvm_core.checks import finite_vector, positive_number, whole_number
 from wwsvm_core.data.dataset import Dataset
 from wwsvm_core.data.splitting import stratified_folds
-from wwsvm_core.errors import InputError
 from wwsvm_core.experiments.baselines import BASELINES, baseline_scores
 from wwsvm_core.experiments.folds import Fold, Score
 from wwsvm_core.experiments.grids import PAPER_GRID
 from wwsvm_core.experiments.names import OUR_MODEL
+from wwsvm_core.support.checks import finite_vector, positive_number, whole_number
+from wwsvm_core.support.errors import InputError
 from wwsvm_core.training.problem import as_matrix, make_problem
 from wwsvm_core.training.run import Run
 from wwsvm_core.training.stopping import StoppingRule

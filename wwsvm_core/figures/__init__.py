@@ -1,6 +1,6 @@
 """The figures of the app, for notebooks too. The names here are public."""
 
-from wwsvm_core.lazy import lazy_names
+from wwsvm_core.support.lazy import lazy_names
 
 # No module may bear the name of a figure: once imported, it would hide the function.
 __all__, __getattr__, __dir__ = lazy_names(

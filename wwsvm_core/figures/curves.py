@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from wwsvm_core.errors import InputError
 from wwsvm_core.experiments.names import SOLVER_NAMES
 from wwsvm_core.figures.axes import PLAIN_NUMBERS, SHARE_AXIS, log_ticks
 from wwsvm_core.figures.style import INK, OBJECTIVE_SYMBOLS, base_layout, escape_plotly, solver_line
 from wwsvm_core.figures.tables import require_table
+from wwsvm_core.support.errors import InputError
 
 MOST_POINTS = 300
 _A_HISTORY = "the .history of a result or a race"

@@ -4,8 +4,6 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from wwsvm_core.checks import require_type
-from wwsvm_core.errors import InputError
 from wwsvm_core.experiments.diagnosis import Diagnosis
 from wwsvm_core.figures.axes import name_ticks
 from wwsvm_core.figures.style import (
@@ -20,6 +18,8 @@ from wwsvm_core.figures.style import (
     escape_plotly,
     translucent,
 )
+from wwsvm_core.support.checks import require_type
+from wwsvm_core.support.errors import InputError
 
 MOST_CLASSES = 26
 _MOST_NUMBERED = 30

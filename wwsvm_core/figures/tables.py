@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from wwsvm_core.checks import require_type
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.checks import require_type
+from wwsvm_core.support.errors import InputError
 
 
 def require_table(name: str, table: pd.DataFrame, column: str, description: str) -> None:

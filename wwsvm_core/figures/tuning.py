@@ -2,11 +2,11 @@
 
 import plotly.graph_objects as go
 
-from wwsvm_core.checks import require_type
 from wwsvm_core.experiments.names import OUR_MODEL
 from wwsvm_core.experiments.tuning import Tuning
 from wwsvm_core.figures.axes import SHARE_AXIS, C_axis
 from wwsvm_core.figures.style import INK, MUTED, base_layout, class_marker
+from wwsvm_core.support.checks import require_type
 
 _RIVAL_DASHES = ("dash", "dot", "dashdot")
 

@@ -8,7 +8,7 @@ from itertools import islice
 from math import lcm
 from typing import Any
 
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.errors import InputError
 
 # Exact arithmetic costs more with every digit, so these bound the work that one input can cause.
 MAX_ENTRIES = 10_000

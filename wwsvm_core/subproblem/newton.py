@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from wwsvm_core.compiling import inlined
-from wwsvm_core.lanes import LANES, count_lanes, lanes_above, load, maximum, minimum, splat, store, sum_of
+from wwsvm_core.jit.compiling import inlined
+from wwsvm_core.jit.lanes import LANES, count_lanes, lanes_above, load, maximum, minimum, splat, store, sum_of
 from wwsvm_core.subproblem.walrus import sweep
 
 MOST_STEPS = 10

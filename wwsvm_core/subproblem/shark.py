@@ -6,10 +6,20 @@ g_j = 1 − (w_y − w_j)·x is how fast the dual rises with b_j, and `norm` is 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wwsvm_core.checks import finite_vector, positive_number
-from wwsvm_core.compiling import inlined, kernel
-from wwsvm_core.errors import InputError
-from wwsvm_core.lanes import LANES, first_lane, lanes_above, load, max_of, maximum, padded_zeros, splat, store
+from wwsvm_core.jit.compiling import inlined, kernel
+from wwsvm_core.jit.lanes import (
+    LANES,
+    first_lane,
+    lanes_above,
+    load,
+    max_of,
+    maximum,
+    padded_zeros,
+    splat,
+    store,
+)
+from wwsvm_core.support.checks import finite_vector, positive_number
+from wwsvm_core.support.errors import InputError
 
 TOLERANCE = 1e-6
 STEPS_PER_CLASS = 10

@@ -15,9 +15,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wwsvm_core.checks import finite_vector, positive_number
-from wwsvm_core.compiling import inlined, kernel
+from wwsvm_core.jit.compiling import inlined, kernel
 from wwsvm_core.subproblem.heap import heapify, pop_largest
+from wwsvm_core.support.checks import finite_vector, positive_number
 
 
 @inlined

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from wwsvm_core.compiling import kernel
-from wwsvm_core.interruption import checkpoint
+from wwsvm_core.jit.compiling import kernel
+from wwsvm_core.support.interruption import checkpoint
 from wwsvm_core.training.problem import Problem
 from wwsvm_core.training.rows import Rows, RowWork, add_row
 from wwsvm_core.training.scoring import rows_in_chunk

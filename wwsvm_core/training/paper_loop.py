@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wwsvm_core.compiling import kernel
-from wwsvm_core.interruption import checkpoint
-from wwsvm_core.lanes import padded, padded_zeros
+from wwsvm_core.jit.compiling import kernel
+from wwsvm_core.jit.lanes import padded, padded_zeros
 from wwsvm_core.subproblem.shark import STEPS_PER_CLASS, WORK_ROWS, shark_block
 from wwsvm_core.subproblem.walrus import walrus_block
+from wwsvm_core.support.interruption import checkpoint
 from wwsvm_core.training.clock import Clock
 from wwsvm_core.training.iterate import Iterate, Pairs, Start, weights_of
 from wwsvm_core.training.problem import Problem

@@ -11,9 +11,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from wwsvm_core.checks import finite_vector, positive_number
-from wwsvm_core.compiling import kernel
-from wwsvm_core.errors import InputError
+from wwsvm_core.jit.compiling import kernel
+from wwsvm_core.support.checks import finite_vector, positive_number
+from wwsvm_core.support.errors import InputError
 
 Matrix: TypeAlias = np.ndarray | sparse.csr_array
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.errors import InputError
 from wwsvm_core.training.problem import Matrix, as_matrix
 
 

@@ -11,8 +11,8 @@ import numpy as np
 from numba.extending import overload
 from scipy import sparse
 
-from wwsvm_core.compiling import INLINE_OPTIONS, inlined
-from wwsvm_core.lanes import LANES, load, padded, padded_zeros, prefetch, splat, store, sum_of
+from wwsvm_core.jit.compiling import INLINE_OPTIONS, inlined
+from wwsvm_core.jit.lanes import LANES, load, padded, padded_zeros, prefetch, splat, store, sum_of
 
 
 class RowWork(NamedTuple):

@@ -11,10 +11,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from wwsvm_core.checks import whole_number
-from wwsvm_core.errors import InputError
-from wwsvm_core.lanes import padded
-from wwsvm_core.memory import require_memory
+from wwsvm_core.jit.lanes import padded
+from wwsvm_core.support.checks import whole_number
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.memory import require_memory
 from wwsvm_core.training.clock import Clock
 from wwsvm_core.training.fast.solver import FastSolver, prefers_dense
 from wwsvm_core.training.iterate import Iterate, Pairs, Start

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wwsvm_core.compiling import kernel
-from wwsvm_core.interruption import checkpoint
-from wwsvm_core.lanes import LANES, load, padded, padded_zeros, splat, store, sum_of
+from wwsvm_core.jit.compiling import kernel
+from wwsvm_core.jit.lanes import LANES, load, padded, padded_zeros, splat, store, sum_of
+from wwsvm_core.support.interruption import checkpoint
 from wwsvm_core.training.rows import DenseRows, Rows, RowWork, SparseRows, score_row
 
 SCORES_IN_CHUNK = 2**15  # They should still be in the cache when they are read.

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from wwsvm_core.checks import positive_number
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.checks import positive_number
+from wwsvm_core.support.errors import InputError
 
 MAX_EPOCHS = 10_000
 ROUNDING_FLOOR = 1e-12  # A tiny problem can be solved in epoch 1, and then its gap cannot decay.

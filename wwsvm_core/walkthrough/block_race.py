@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from wwsvm_core.errors import InputError
 from wwsvm_core.subproblem.exact import read_C, read_vector
 from wwsvm_core.subproblem.shark import STEPS_PER_CLASS, shark_path
 from wwsvm_core.subproblem.trace import trace_sweep
+from wwsvm_core.support.errors import InputError
 
 MAX_CLASSES = 512  # Shark's path holds up to 10·k² numbers.
 MAX_SIZE = (

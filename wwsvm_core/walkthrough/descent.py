@@ -6,9 +6,9 @@ from threading import Lock
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wwsvm_core.errors import InputError
 from wwsvm_core.subproblem.exact import read_C
 from wwsvm_core.subproblem.walrus import solve_subproblem
+from wwsvm_core.support.errors import InputError
 
 MAX_POINTS = 150
 MAX_CLASSES = 8

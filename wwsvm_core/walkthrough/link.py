@@ -2,8 +2,8 @@
 
 from urllib.parse import urlencode
 
-from wwsvm_core.errors import InputError
 from wwsvm_core.subproblem.exact import split_numbers
+from wwsvm_core.support.errors import InputError
 
 
 def write_query(v: str, C: str) -> str:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.errors import InputError
 from wwsvm_core.walkthrough.descent import MAX_POINTS
 
 Point = tuple[float, float, str]

@@ -21,9 +21,9 @@ from wwsvm_core.data.formats.contents import (
     require_width,
 )
 from wwsvm_core.data.formats.delimited import split_regular
-from wwsvm_core.data.wording import Caution, counted, quoted
-from wwsvm_core.errors import InputError
-from wwsvm_core.memory import require_memory
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.memory import require_memory
+from wwsvm_core.support.wording import Caution, counted, quoted
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 _ATTRIBUTE = re.compile(rf"@attribute\s+({_QUOTED}|[^\s{{]+)\s*(.*)", re.IGNORECASE)

@@ -10,9 +10,9 @@ from scipy import sparse
 
 from wwsvm_core.data import limits
 from wwsvm_core.data.cells import name_key, tidy
-from wwsvm_core.data.wording import listed, quoted
-from wwsvm_core.errors import InputError
-from wwsvm_core.memory import require_memory
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.memory import require_memory
+from wwsvm_core.support.wording import listed, quoted
 
 Row = tuple[int, list[str]]  # a line's number from 1, and its cells
 

@@ -17,8 +17,8 @@ from wwsvm_core.data.formats.contents import Row, Table, gather_columns, require
 from wwsvm_core.data.formats.grid import make_table
 from wwsvm_core.data.formats.layout import COMMENT_MARKS, HEAD_ROWS, find_layout, fits, usual_width
 from wwsvm_core.data.options import SPACES, FileOptions
-from wwsvm_core.data.wording import Caution, counted, quoted
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.wording import Caution, counted, quoted
 
 _TABS, _GAPS = "runs of tabs", "wide gaps"
 # Each delimiter's name, and its head start when several split the file equally well.

@@ -3,8 +3,8 @@
 import codecs
 import re
 
-from wwsvm_core.data.wording import quoted
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.wording import quoted
 
 # UTF-32's little-endian mark starts like UTF-16's, so it comes first.
 _MARKS = {

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from wwsvm_core.data.cells import is_date, is_number
 from wwsvm_core.data.formats.contents import Column, Table, distinct_names
 from wwsvm_core.data.formats.layout import Layout
-from wwsvm_core.data.wording import counted, quoted
+from wwsvm_core.support.wording import counted, quoted
 
 _TOTAL = re.compile(r"(grand |sub)?totals?|sum|summe|gesamt|average|mean|median", re.IGNORECASE)
 # These may also be somebody's name or a class, so they count only below a blank row.

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from wwsvm_core.data.cells import is_date, is_number, may_be_missing, name_key, name_words, shortest_number
 from wwsvm_core.data.formats.contents import Row
 from wwsvm_core.data.known_names import ID_NAMES, LABEL_NAMES, OUTCOME_NAMES
-from wwsvm_core.data.wording import Caution, counted, quoted
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.wording import Caution, counted, quoted
 
 HEAD_ROWS = 300
 COMMENT_MARKS = ("#", "%", "//", ";;", "```")

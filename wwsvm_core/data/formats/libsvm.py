@@ -12,9 +12,9 @@ from scipy import sparse
 
 from wwsvm_core.data import limits
 from wwsvm_core.data.formats.contents import IndexedRows
-from wwsvm_core.data.wording import quoted
-from wwsvm_core.errors import InputError
-from wwsvm_core.memory import require_memory
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.memory import require_memory
+from wwsvm_core.support.wording import quoted
 
 _BLOCK = 1 << 21
 _COMMENT = re.compile(rb"#.*|^```.*", re.MULTILINE)

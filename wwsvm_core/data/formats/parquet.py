@@ -7,8 +7,8 @@ import pyarrow.parquet
 
 from wwsvm_core.data import limits
 from wwsvm_core.data.formats.contents import Column, Table, distinct_names, require_table_size
-from wwsvm_core.errors import InputError
-from wwsvm_core.memory import format_size
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.memory import format_size
 
 
 def read_parquet(data: bytes) -> Table:

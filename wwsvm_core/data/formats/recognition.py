@@ -12,7 +12,7 @@ from wwsvm_core.data.formats.parquet import read_parquet
 from wwsvm_core.data.formats.unpacking import Source, load_bytes, unpack
 from wwsvm_core.data.formats.workbook import read_workbook
 from wwsvm_core.data.options import FileOptions
-from wwsvm_core.errors import InputError
+from wwsvm_core.support.errors import InputError
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _AS_CSV = "Export the table as CSV."

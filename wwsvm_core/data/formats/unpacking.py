@@ -15,9 +15,9 @@ from tempfile import SpooledTemporaryFile
 from typing import IO, Any
 
 from wwsvm_core.data import limits
-from wwsvm_core.data.wording import listed, quoted
-from wwsvm_core.errors import InputError
-from wwsvm_core.memory import format_size, require_memory
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.memory import format_size, require_memory
+from wwsvm_core.support.wording import listed, quoted
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
 

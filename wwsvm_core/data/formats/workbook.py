@@ -16,9 +16,9 @@ from wwsvm_core.data.formats.delimited import read_delimited
 from wwsvm_core.data.formats.grid import make_table
 from wwsvm_core.data.formats.layout import HEAD_ROWS, find_layout
 from wwsvm_core.data.options import FileOptions
-from wwsvm_core.data.wording import listed, quoted
-from wwsvm_core.errors import InputError
-from wwsvm_core.memory import format_size
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.memory import format_size
+from wwsvm_core.support.wording import listed, quoted
 
 _SCRIPT = Path(__file__).with_name("sheet_reader.py")
 _MEMORY = 4_000_000_000

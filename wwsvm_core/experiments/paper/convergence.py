@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from wwsvm_core.checks import whole_number
 from wwsvm_core.data.dataset import Dataset, require_dataset
-from wwsvm_core.errors import InputError
 from wwsvm_core.experiments.paper.tables import Watcher
+from wwsvm_core.support.checks import whole_number
+from wwsvm_core.support.errors import InputError
 from wwsvm_core.training.problem import make_problem
 from wwsvm_core.training.run import Run
 from wwsvm_core.training.stopping import StoppingRule

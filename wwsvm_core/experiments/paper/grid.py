@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from wwsvm_core.checks import require_list
 from wwsvm_core.data.dataset import Dataset, require_dataset, require_test_rows
-from wwsvm_core.errors import InputError
 from wwsvm_core.experiments.grids import DELTAS, PAPER_GRID
 from wwsvm_core.experiments.paper.published import published_accuracy
 from wwsvm_core.experiments.paper.tables import Watcher, collect
 from wwsvm_core.experiments.racing import Race, race
+from wwsvm_core.support.checks import require_list
+from wwsvm_core.support.errors import InputError
 from wwsvm_core.training.problem import make_problem
 from wwsvm_core.training.run import Run
 from wwsvm_core.training.stopping import MAX_EPOCHS, StoppingRule

@@ -8,9 +8,9 @@ from urllib.request import urlopen
 import pandas as pd
 
 from wwsvm_core.data.dataset import Dataset, read_dataset
-from wwsvm_core.errors import InputError
 from wwsvm_core.experiments.paper.published import PAPER_SETS
-from wwsvm_core.files import written_atomically
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.files import written_atomically
 
 DATA_PAGE = "https://www.csie.ntu.edu.tw/~cjlin/libsvmtools/datasets/multiclass"
 ALOI_TRAINING_ROWS = 81

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from wwsvm_core.errors import InputError
 from wwsvm_core.experiments.paper.grid import Cell
-from wwsvm_core.files import require_folder_of, written_atomically
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.files import require_folder_of, written_atomically
 
 
 class Study:

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from wwsvm_core.checks import positive_number, require_list, whole_number
 from wwsvm_core.experiments.paper.tables import Watcher, collect
-from wwsvm_core.interruption import checkpoint
-from wwsvm_core.lanes import padded_zeros
+from wwsvm_core.jit.lanes import padded_zeros
 from wwsvm_core.subproblem.shark import STEPS_PER_CLASS, WORK_ROWS, shark_block
 from wwsvm_core.subproblem.trace import trace_sweep
 from wwsvm_core.subproblem.walrus import walrus_block
+from wwsvm_core.support.checks import positive_number, require_list, whole_number
+from wwsvm_core.support.interruption import checkpoint
 from wwsvm_core.training.clock import Clock
 
 SIZES = tuple(4**power for power in range(1, 7))

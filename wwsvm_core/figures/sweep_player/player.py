@@ -8,7 +8,6 @@ from importlib.resources import files
 from string import Template
 from typing import Any
 
-from wwsvm_core.errors import InputError
 from wwsvm_core.figures import style
 from wwsvm_core.figures.sweep_player import workings
 from wwsvm_core.figures.sweep_player.bars import Bars
@@ -17,6 +16,7 @@ from wwsvm_core.figures.sweep_player.drawing import Frame
 from wwsvm_core.figures.sweep_player.timeline import draw_timeline
 from wwsvm_core.subproblem.exact import write_number
 from wwsvm_core.subproblem.trace import Trace
+from wwsvm_core.support.errors import InputError
 from wwsvm_core.walkthrough.moments import list_moments
 from wwsvm_core.walkthrough.narration import headline
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wwsvm_core.compiling import inlined, kernel
-from wwsvm_core.lanes import LANES, load, prefetch, splat, store
+from wwsvm_core.jit.compiling import inlined, kernel
+from wwsvm_core.jit.lanes import LANES, load, prefetch, splat, store
 from wwsvm_core.subproblem.newton import newton_gamma
 from wwsvm_core.training.fast.rescaling import pair_gaps
 from wwsvm_core.training.fast.working_set import WorkingSet, freeze_pair

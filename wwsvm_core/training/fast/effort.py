@@ -5,7 +5,7 @@ They are a model and not a measurement, so that one seed gives one result on a b
 
 from dataclasses import dataclass
 
-from wwsvm_core.lanes import LANES
+from wwsvm_core.jit.lanes import LANES
 
 ROW, PAIR, CALLS = 100, 12, 20_000
 

@@ -6,7 +6,7 @@ that follows solves every live block exactly, which brings it back.
 
 import numpy as np
 
-from wwsvm_core.compiling import kernel
+from wwsvm_core.jit.compiling import kernel
 from wwsvm_core.training.fast.working_set import WorkingSet
 
 PLAIN_PASSES = 2

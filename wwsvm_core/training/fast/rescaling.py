@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from wwsvm_core.compiling import inlined
-from wwsvm_core.lanes import maximum, splat
+from wwsvm_core.jit.compiling import inlined
+from wwsvm_core.jit.lanes import maximum, splat
 
 _STEPS = np.array([0, 0.03, 0.08, 0.16, 0.3, 0.5, 1, 3])
 

@@ -5,7 +5,7 @@ A few rows, such as near-duplicates with different labels, can hold most of what
 
 import numpy as np
 
-from wwsvm_core.compiling import kernel
+from wwsvm_core.jit.compiling import kernel
 from wwsvm_core.training.fast.working_set import WorkingSet
 
 KEENNESS = 0.7  # The visits earned by an average gain. Under 1, so a pass is under twice the rows.

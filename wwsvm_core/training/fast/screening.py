@@ -4,8 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wwsvm_core.compiling import inlined, kernel
-from wwsvm_core.lanes import LANES, count_lanes, first_lane, lanes_above, load, max_of, maximum, splat, store
+from wwsvm_core.jit.compiling import inlined, kernel
+from wwsvm_core.jit.lanes import (
+    LANES,
+    count_lanes,
+    first_lane,
+    lanes_above,
+    load,
+    max_of,
+    maximum,
+    splat,
+    store,
+)
 from wwsvm_core.training.fast.rescaling import hinges
 from wwsvm_core.training.fast.working_set import WorkingSet, put_pair
 from wwsvm_core.training.iterate import Pairs

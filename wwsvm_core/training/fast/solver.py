@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from wwsvm_core.interruption import checkpoint
-from wwsvm_core.lanes import LANES, padded
+from wwsvm_core.jit.lanes import LANES, padded
+from wwsvm_core.support.interruption import checkpoint
 from wwsvm_core.training.clock import Clock
 from wwsvm_core.training.fast.descent import Readings, StepWork, visit_rows
 from wwsvm_core.training.fast.effort import Effort

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wwsvm_core.compiling import inlined
-from wwsvm_core.memory import require_memory
+from wwsvm_core.jit.compiling import inlined
+from wwsvm_core.support.memory import require_memory
 from wwsvm_core.training.iterate import Pairs
 
 BYTES_PER_PAIR = 20

@@ -1,0 +1,69 @@
+"""The picker's account of what was understood."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from wwsvm_core.data.account import headline, preview, treatment
+from wwsvm_core.data.dataset import Dataset
+from wwsvm_core.data.samples import SAMPLES
+from wwsvm_core.figures.data import class_sizes, projection
+from wwsvm_core.support.wording import Caution, counted
+from wwsvm_ui.data.choice import Choice, ChosenData
+from wwsvm_ui.widgets.chart import chart
+from wwsvm_ui.widgets.fields import bound
+from wwsvm_ui.widgets.messages import escape_markdown
+
+_HEIGHT = 215
+_PREVIEW_ROWS = 100
+
+
+def show_summary(choice: Choice, dataset: Dataset, chosen: ChosenData | None) -> None:
+    """One line, with the switch for the rest of the account, which starts open for a visitor's own file."""
+    text = f"**{escape_markdown(dataset.name)}**: {escape_markdown(headline(dataset))}"
+    st.markdown(f"{text} {escape_markdown(_testing(chosen))}" if chosen else text, width="stretch")
+    remarks = _remarks(chosen.notes if chosen else dataset.notes)
+    switch = bound("account", choice.account_open, lambda now: setattr(choice, "account_open", now))
+    st.toggle(f"Preview and {counted(len(remarks), 'note')}" if remarks else "Preview", **switch)
+
+
+def show_account(choice: Choice, dataset: Dataset, notes: Sequence[str]) -> None:
+    """Cautions always show."""
+    if cautions := [note for note in notes if isinstance(note, Caution)]:
+        st.warning(escape_markdown("\n".join(cautions)))
+    if not choice.account_open:
+        return
+    with st.container(border=True):
+        table, sizes, points = st.columns([4, 3, 4])
+        first_rows = choice.derived("preview", lambda data: preview(data, _PREVIEW_ROWS))
+        table.dataframe(first_rows, height=_HEIGHT, placeholder="missing")
+        with sizes:
+            chart(choice.derived("sizes", _compact(class_sizes)), key="data_class_sizes")
+        with points:
+            chart(choice.derived("projection", _compact(projection)), key="data_projection")
+        sample = SAMPLES.get(choice.source)
+        origin = f"{sample.description} {sample.credit}" if sample else f"Read as {dataset.form}."
+        st.markdown(escape_markdown("\n".join([f"{origin} {treatment(dataset)}", *_remarks(notes)])))
+
+
+def _remarks(notes: Sequence[str]) -> list[str]:
+    return [note for note in notes if not isinstance(note, Caution)]
+
+
+def _testing(chosen: ChosenData) -> str:
+    if chosen.test is None:
+        return "No test rows: accuracy is on the training rows."
+    rows = counted(len(chosen.test), "row")
+    if chosen.test_source == "held out":
+        return f"Held out for testing: {rows}."
+    return f"Test file: {rows}." if chosen.test_source == "file" else f"Its own test set: {rows}."
+
+
+def _compact(draw: Callable[[Dataset], go.Figure]) -> Callable[[Dataset], dict[str, Any]]:
+    def make(dataset: Dataset) -> dict[str, Any]:
+        figure = draw(dataset).update_layout(height=_HEIGHT, margin={"t": 6}, font={"size": 12})
+        return dict(figure.update_layout(uirevision=id(dataset)).to_dict())
+
+    return make

@@ -1,0 +1,1 @@
+"""What a visitor has: files, choices and jobs, and how long they last."""

@@ -1,0 +1,124 @@
+"""Long work on background threads, taking turns on the cores. Nothing here touches Streamlit."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from typing import Generic, Literal, TypeVar
+
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.interruption import supervised
+
+Value = TypeVar("Value")
+State = Literal["waiting", "running", "paused", "cancelled", "failed", "done"]
+
+TURN_SECONDS = 1.0
+
+
+class Cancelled(BaseException):
+    """Unwinds a job's thread from its next checkpoint."""
+
+
+class Cores:
+    """A line of jobs. The first `count` run; one that has had its turn goes to the back if others wait."""
+
+    def __init__(self, count: int) -> None:
+        self.count, self.line, self.changed = count, list[object](), threading.Condition()
+
+    def place(self, job: object) -> int:
+        """0 while the job has a core or is not in line; else its place among those that wait."""
+        with self.changed:
+            return max(self.line.index(job) - self.count + 1, 0) if job in self.line else 0
+
+    def leave(self, job: object) -> None:
+        with self.changed:
+            if job in self.line:
+                self.line.remove(job)
+                self.changed.notify_all()
+
+
+class Job(Generic[Value]):
+    """`work` gets a function that publishes its progress as `value`. What it returns is the last value."""
+
+    def __init__(self, work: Callable[[Callable[[Value], None]], Value], cores: Cores) -> None:
+        self.value: Value | None = None
+        self.error: str | None = None
+        self.started = time.monotonic()
+        self._cores, self._paused, self._cancelled, self._done = cores, False, False, False
+        self._turn_ends = 0.0
+        self._still = threading.Event()  # set while the thread is paused or has ended
+        threading.Thread(target=self._run, args=(work,), name="wwsvm job", daemon=True).start()
+
+    @property
+    def state(self) -> State:
+        if self._done:
+            return "failed" if self.error else "done"
+        if self._cancelled or self._paused:
+            return "cancelled" if self._cancelled else "paused"
+        return "waiting" if self.place else "running"
+
+    @property
+    def active(self) -> bool:
+        return self.state in ("waiting", "running")
+
+    @property
+    def place(self) -> int:
+        return self._cores.place(self)
+
+    def pause(self) -> None:
+        self._signal(paused=True)
+        self._still.wait(0.5)  # so that the page draws a value that has stopped changing
+
+    def resume(self) -> None:
+        self._signal(paused=False)
+
+    def cancel(self, wait: float = 0.0) -> None:
+        self._cancelled = True
+        self._signal(paused=False)
+        self._still.wait(wait)
+
+    def _signal(self, paused: bool) -> None:
+        with self._cores.changed:
+            self._paused = paused
+            self._cores.changed.notify_all()
+
+    def _publish(self, value: Value) -> None:
+        self.value = value
+        self._checkpoint()
+
+    def _checkpoint(self) -> None:
+        if not (self._cancelled or self._paused or time.monotonic() > self._turn_ends):
+            return
+        cores = self._cores
+        with cores.changed:
+            cores.leave(self)
+            while not self._cancelled:
+                if self._paused:
+                    cores.leave(self)
+                    self._still.set()
+                else:
+                    self._still.clear()
+                    if self not in cores.line:
+                        cores.line.append(self)
+                    if not self.place:
+                        self._turn_ends = time.monotonic() + TURN_SECONDS
+                        return
+                cores.changed.wait()
+        raise Cancelled
+
+    def _run(self, work: Callable[[Callable[[Value], None]], Value]) -> None:
+        try:
+            with supervised(self._checkpoint):
+                self._checkpoint()
+                self.value = work(self._publish)
+            self._done = True
+        except Cancelled:
+            pass
+        except (InputError, MemoryError) as error:
+            self.error, self._done = str(error) or "The machine ran out of memory.", True
+        except Exception as error:
+            logging.getLogger(__name__).exception("A job failed")
+            self.error, self._done = f"The run failed: {error!r}. The server's log has the details.", True
+        finally:
+            self._cores.leave(self)
+            self._still.set()

@@ -1,0 +1,1 @@
+"""What every page draws with. Widgets show a visit, and own nothing."""

@@ -1,9 +1,0 @@
-"""Where the app and the samples are, in a checkout and in an installed wheel."""
-
-from pathlib import Path
-
-_PACKAGE = Path(__file__).resolve().parent
-_ROOT = _PACKAGE / "_webapp" if (_PACKAGE / "_webapp").is_dir() else _PACKAGE.parent
-
-APP_SCRIPT = _ROOT / "app" / "main.py"
-SAMPLE_FOLDER = _ROOT / "sample_data"
