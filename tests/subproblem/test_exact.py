@@ -4,7 +4,7 @@ from fractions import Fraction as F
 import numpy as np
 import pytest
 
-from wwsvm_core.subproblem.exact import read_C, read_vector, write_decimal, write_number
+from wwsvm_core.subproblem.exact import comma_caution, read_C, read_vector, write_decimal, write_number
 from wwsvm_core.support.errors import InputError
 
 
@@ -48,7 +48,6 @@ def test_every_float_is_accepted():
         ([10**5000], "too many digits"),
         (itertools.count(), "limit is 10,000"),
         ([F(1, 10**20 + i) for i in range(100)], "common denominator"),
-        ("1,5\n2,25", "decimal commas"),
         ("[1. 2. ... 9.]", "left out"),
         (np.ones((2, 2)), "flat list"),
         (3.0, "flat list"),
@@ -62,11 +61,46 @@ def test_a_bad_v_is_refused_with_its_cause(v, cause):
 
 
 @pytest.mark.parametrize(
-    ("C", "cause"), [(0, "greater than 0"), ("−1", "−1"), (" ", "empty"), ("inf", "finite")]
+    ("C", "cause"),
+    [(0, "greater than 0"), ("−1", "−1"), (" ", "empty"), ("inf", "finite"), ("0,5", "has a comma")],
 )
 def test_a_bad_C_is_refused_with_its_cause(C, cause):
     with pytest.raises(InputError, match=cause):
         read_C(C)
+
+
+@pytest.mark.parametrize(
+    ("v", "doubtful"),
+    [
+        ("1,5, 2,5", "1,5"),
+        ("1,5\n2,25", "1,5"),
+        ("(3; −1,5;)", "-1,5"),
+        ("1.5, 2,5", "2,5"),
+        ("1/3 , 2,5e-1", "2,5e-1"),
+        ("1,5 / 2, 3", "1,5/2"),
+        ('"1,5","2,5"', "1,5"),
+        ("1.234,5; 7", "1.234,5"),
+        ("1,234.5\t7", "1,234.5"),
+        ("0,05", "0,05"),
+        ("1,000,000", "1,000"),
+        ("1 000; 2 000", "1 000"),
+    ],
+)
+def test_what_could_be_one_number_or_several_is_quoted(v, doubtful):
+    with pytest.raises(InputError, match=f"“{doubtful}” could be one number or several.*decimal commas"):
+        read_vector(v)
+
+
+@pytest.mark.parametrize(
+    "v", ["3,2.2,1.9", "4,7,1,5.5,3", "4,7", "[1,0,2]", "1,2,3, 4", "3,2.2, 1", "1,0.05"]
+)
+def test_commas_that_can_only_separate_or_stand_alone_do_so(v):
+    assert read_vector(v) == tuple(map(F, v.strip("[]").split(",")))
+
+
+def test_commas_that_stand_alone_among_whole_numbers_get_a_caution():
+    assert "v has 2" in comma_caution("1,5") and "v has 4" in comma_caution("1,5,2,5")
+    assert comma_caution("1, 5") == comma_caution("4,7,5.5") == ""
 
 
 def test_a_shortened_number_never_looks_exact():

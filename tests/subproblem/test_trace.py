@@ -1,4 +1,6 @@
 import io
+import shutil
+import subprocess
 from dataclasses import replace
 from fractions import Fraction as F
 
@@ -84,7 +86,39 @@ def test_tables_hold_every_step():
     table = pd.read_csv(io.StringIO(csv_table(trace)))
     assert table.candidate.tolist() == pytest.approx([float(step.candidate) for step in trace.steps])
     assert table.loc[0, ["under_C", "under_C_left", "under_C_right"]].tolist() == ["fails", 3, 2.1]
-    latex = latex_table(trace)
-    assert latex.isascii() and latex.count(" & ") == 11 * 6
-    assert r"2 & exit & 1 & $12/5$ & 1 & 0 & $0$ & $3/5$ & holds & -- & -- & fails \\" in latex
+    assert r"2 & exit & $1$ & $12/5$ & $1$ & $0$ & $0$ & $3/5$ & $\surd$ & -- & -- & $\times$" in latex_table(
+        trace
+    )
     assert trace._repr_html_().count("<tr>") == 6 and "<td>47/30</td>" in trace._repr_html_()
+
+
+@pytest.mark.parametrize("decimals", [False, True])
+@pytest.mark.parametrize("problem", [EXITS, ([-1, 0], 2), ([0.12345678901234566, 1e-20], 1e-3)])
+def test_the_csv_states_its_inputs(problem, decimals):
+    trace = trace_sweep(*problem)
+    text = csv_table(trace, decimals)
+    first = pd.read_csv(io.StringIO(text), dtype=str).iloc[0]
+    assert trace_sweep(first.v, first.C) == trace
+    assert "/" not in text if decimals else "." not in text
+
+
+def test_the_latex_table_states_its_inputs_and_follows_the_switch():
+    trace = trace_sweep([3, -0.5], 0.6)
+    assert "$v$ = ($3$,\n${-}1/2$) with $C$ = $3/5$" in latex_table(trace)
+    assert "$v$ = ($3$,\n${-}0.5$) with $C$ = $0.6$" in latex_table(trace, decimals=True)
+    assert "/" not in latex_table(trace, decimals=True)
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="No pdflatex on PATH")
+def test_latex_tables_fit_the_page(tmp_path):
+    floats = np.random.default_rng(0).uniform(1, 3, 600)
+    problems = [EXITS, ([-1], 1), (floats[:60].round(2), 0.01), (floats, 1e-4), (floats * 1e-200, 1e-204)]
+    problems += [(floats[:4], 1), (floats[:60].round(3) * 10, 0.107), (floats[:9] * 1e-4, 1e-5)]
+    tables = [
+        latex_table(trace_sweep(*problem), decimals) for problem in problems for decimals in (False, True)
+    ]
+    document = r"\documentclass{article}\begin{document}" + "".join(tables) + r"\end{document}"
+    (tmp_path / "tables.tex").write_text(document, "ascii")
+    command = ["pdflatex", "-halt-on-error", "tables.tex"]
+    log = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
+    assert "Output written" in log and "Overfull" not in log

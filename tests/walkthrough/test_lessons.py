@@ -1,9 +1,12 @@
+import re
+
 import pytest
 
 from wwsvm_core import trace_sweep
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.walkthrough.exercises import draw_exercises, exercise_sheet
 from wwsvm_core.walkthrough.link import read_step, write_query
+from wwsvm_core.walkthrough.naming import file_stem, state_problem
 from wwsvm_core.walkthrough.presets import PRESETS, random_v
 
 TRACES = {name: trace_sweep(preset.v, preset.C) for name, preset in PRESETS.items()}
@@ -53,6 +56,17 @@ def test_exercises_are_small_and_their_answers_come_after_them(seed):
         assert all(abs(value) < 10 and value.denominator == 1 for value in trace.v)
         answer = f"b = ({', '.join(map(str, trace.b))})"
         assert answer in answers and answer not in problems
+
+
+def test_the_sheet_follows_the_decimals_switch():
+    fractions = [re.findall(r"\d/\d", exercise_sheet(1, decimals)) for decimals in (False, True)]
+    assert fractions[0] and not fractions[1]
+
+
+def test_a_subproblem_is_named_by_its_inputs():
+    trace = trace_sweep("3, -1/3, 1, 1, 1, 1, 1, 1", 0.6)
+    assert state_problem(trace, False, most=2) == "v = (3, −1/3, and 6 more), C = 3/5"
+    assert file_stem("trace", trace, True) == "sweep-trace_v_3_-0.33333_1_1_1_1_and_2_more_C_0.6_decimals"
 
 
 def test_links():

@@ -1,7 +1,7 @@
 """Reading v and C as exact fractions, and writing fractions for people."""
 
 import re
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Callable, Iterable, Mapping, Set
 from decimal import Context
 from fractions import Fraction
 from itertools import islice
@@ -9,6 +9,8 @@ from math import lcm
 from typing import Any
 
 from wwsvm_core.support.errors import InputError
+
+Writer = Callable[[Fraction], str]
 
 # Exact arithmetic costs more with every digit, so these bound the work that one input can cause.
 MAX_ENTRIES = 10_000
@@ -20,7 +22,12 @@ _TOO_LARGE = 10**MAX_DENOMINATOR_DIGITS
 _MINUS_SIGNS = str.maketrans("−–‒－⁄", "----/")
 _DECIMAL = re.compile(r"[+-]?(?P<digits>[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE](?P<exponent>[+-]?[0-9]+))?")
 _NUMPY_WORDS = re.compile(r"\b(?:np\.|numpy\.)?(?:array|float\d\d|int\d\d)\(|dtype=[\w.']+|shape=\(\d+,\)")
-_DECIMAL_COMMAS = re.compile(r"(?:[+-]?\d+(?:,\d+)?[\s;]+)+[+-]?\d+(?:,\d+)?")
+# One number as some countries write it: 1,5 or 1.234,5 or 1,234.5, perhaps with an exponent or a divisor.
+_NUMBER_WITH_COMMA = re.compile(
+    r"[+-]?(\d+/)?(\d+(\.\d{3})*,\d+|\d{1,3}(,\d{3})+(\.\d*)?)([eE][+-]?\d+)?(/\d+(,\d+)?)?"
+)
+# Nobody starts an entry with a needless 0, so 0,05 and 1 000 are single numbers.
+_SPLIT_BEFORE_ZERO = re.compile(r"(?<![\d.])\d+(,0\d+| 0\d\d\b)")
 
 
 def _quote(text: str) -> str:
@@ -32,6 +39,8 @@ def _read_decimal(text: str, subject: str) -> Fraction:
     if len(text) > 3 * MAX_DIGITS:
         raise InputError(too_long)
     match = _DECIMAL.fullmatch(text)
+    if _NUMBER_WITH_COMMA.fullmatch(text):
+        raise InputError(f"{subject} has a comma. Write decimals with a point, and thousands with no mark.")
     if not match:
         kind = (
             "a finite number" if text.lower().lstrip("+-") in ("nan", "inf", "infinity", "∞") else "a number"
@@ -71,6 +80,16 @@ def read_C(value: Any) -> Fraction:
     return C
 
 
+def _doubtful_number(text: str) -> str | None:
+    """A part of a list that could be one number or several. With commas alone, as in 4,7,1, they separate."""
+    pieces = [piece.strip(",") for piece in re.split("[ ;]", text) if piece.strip(",")]
+    doubtful = next(filter(_NUMBER_WITH_COMMA.fullmatch, pieces), None)
+    if doubtful and len(pieces) > 1:
+        return doubtful
+    split = _SPLIT_BEFORE_ZERO.search(text)
+    return split[0] if split else None
+
+
 def split_numbers(text: str, name: str = "v") -> list[str]:
     """The entries of a typed list, a printed NumPy array or a pasted spreadsheet column."""
     text = _NUMPY_WORDS.sub(" ", text.translate(_MINUS_SIGNS))
@@ -79,12 +98,20 @@ def split_numbers(text: str, name: str = "v") -> list[str]:
         raise InputError(
             f"{name} has “...” where entries were left out. Paste all of them: print(v.tolist())."
         )
-    if "," in text and _DECIMAL_COMMAS.fullmatch(text):
+    text = re.sub(r" ?/ ?", "/", text)
+    if doubtful := _doubtful_number(text):
         raise InputError(
-            f"{name} seems to use decimal commas. Write 1.5 for one and a half, "
-            "or put a space after each comma that separates entries."
+            f"In {name}, {_quote(doubtful)} could be one number or several. Write 1.5 and 1000, with no "
+            "decimal commas or marks between thousands, and put a comma and a space between entries."
         )
-    return re.findall(r"[^ ,;]+", re.sub(r" ?/ ?", "/", text))
+    return re.findall(r"[^ ,;]+", text)
+
+
+def comma_caution(text: str) -> str:
+    """Says how a list such as 1,5 is read, since its writer may have meant a decimal comma."""
+    if "." in text or not re.search(r"\d,\d", text):
+        return ""
+    return f"Commas separate entries, so v has {len(split_numbers(text))}. Write 1.5 for one and a half."
 
 
 def read_vector(v: Any, name: str = "v", max_entries: int = MAX_ENTRIES) -> tuple[Fraction, ...]:
@@ -125,3 +152,8 @@ def write_number(number: Fraction, decimals: bool = False, digits: int = 5) -> s
     if decimals or abs(number.numerator) >= 100_000 or number.denominator >= 10_000:
         return write_decimal(number, digits)
     return str(number).replace("-", "−")
+
+
+def write_in_full(number: Fraction, decimals: bool = False) -> str:
+    """For a file that states its inputs: every digit of a float, in a form that can be typed back in."""
+    return write_number(number, decimals, digits=17).replace("…", "").replace("−", "-")

@@ -10,57 +10,18 @@ It minimises ½ b'(I + 11')b − v'b over 0 ≤ b ≤ C. The answer is b = clip(
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
 
 from wwsvm_core.subproblem.exact import read_C, read_vector
+from wwsvm_core.subproblem.record import Check, Event, Record, Step
 from wwsvm_core.subproblem.trace_table import html_table, text_table
 
 ZERO = Fraction(0)
 
 
-@dataclass(frozen=True)
-class Check:
-    """One KKT inequality, `left relation right`. If it does not apply, both sides and `holds` are None."""
-
-    left: Fraction | None
-    relation: Literal["≥", "≤"]
-    right: Fraction | None
-    holds: bool | None
-
-
-@dataclass(frozen=True)
-class Event:
-    event: Literal["entry", "exit"]
-    position: Fraction
-    index: int  # Of the coordinate that moves: in v as given, from 0.
-
-
-@dataclass(frozen=True)
-class Step(Event):
-    """An event that the sweep reached, and the state just after it."""
-
-    n_u: int
-    n_m: int
-    S: Fraction
-    candidate: Fraction
-    checks: tuple[Check, ...]
-
-    @property
-    def halts(self) -> bool:
-        return all(check.holds is not False for check in self.checks)
-
-
-@dataclass(frozen=True, repr=False)
-class Trace:
-    v: tuple[Fraction, ...]
-    C: Fraction
-    order: tuple[int, ...]  # v[order[0]] is the largest entry.
-    events: tuple[Event, ...]  # Those after the halt too.
-    steps: tuple[Step, ...]
-    gamma: Fraction
-    b: tuple[Fraction, ...]  # In v's order.
+class Trace(Record):
+    """A record that shows itself as a table."""
 
     def __repr__(self) -> str:
         return text_table(self)

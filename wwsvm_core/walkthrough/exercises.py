@@ -2,12 +2,15 @@
 
 import random
 from collections.abc import Callable
+from functools import partial
 from importlib.resources import files
 from string import Template
 
-from wwsvm_core.subproblem.exact import write_number
-from wwsvm_core.subproblem.trace import Step, Trace, trace_sweep
+from wwsvm_core.subproblem.exact import Writer, write_number
+from wwsvm_core.subproblem.record import Step
+from wwsvm_core.subproblem.trace import ZERO, Trace, trace_sweep
 from wwsvm_core.subproblem.trace_table import VERDICTS
+from wwsvm_core.walkthrough.naming import state_problem
 from wwsvm_core.walkthrough.narration import CHECKS, HAT, N_M, N_U, candidate_sum, entry_name
 
 
@@ -44,36 +47,35 @@ def draw_exercises(seed: int) -> list[Trace]:
     return exercises
 
 
-def _problem(trace: Trace) -> str:
-    return f"v = ({', '.join(map(write_number, trace.v))}), C = {trace.C}"
-
-
-def _worked_step(trace: Trace, step: Step) -> str:
+def _worked_step(trace: Trace, step: Step, write: Writer) -> str:
     cells = [f"{step.event} of {entry_name(step.index)} at {step.position}", step.n_u, step.n_m, step.S]
-    cells.append(f"{candidate_sum(trace, step, write_number)} = {step.candidate}")
+    cells.append(f"{candidate_sum(trace, step, write)} = {write(step.candidate)}")
     for check in step.checks:
-        sides = "" if check.left is None else f"{write_number(check.left)} {check.relation} {check.right} "
-        cells.append(sides + VERDICTS[check.holds])
+        verdict = VERDICTS[check.holds]
+        if check.left is not None and check.right is not None:
+            verdict = f"{write(check.left)} {check.relation} {write(check.right)} {verdict}"
+        cells.append(verdict)
     return f"<tr>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>"
 
 
-def _answer(trace: Trace) -> str:
+def _answer(trace: Trace, decimals: bool) -> str:
+    write = partial(write_number, decimals=decimals)
     names = ["event", N_U, N_M, "S", HAT, *(words.inequality for words in CHECKS)]
     events = ", ".join(f"{event.event} at {event.position}" for event in trace.events)
     return (
-        f"<li><p>{_problem(trace)}. The events are: {events}.</p>"
+        f"<li><p>{state_problem(trace, decimals)}. The events are: {events}.</p>"
         f"<table><tr>{''.join(f'<th>{name}</th>' for name in names)}</tr>"
-        f"{''.join(_worked_step(trace, step) for step in trace.steps)}</table>"
-        f"<p>So <b>γ = {trace.gamma}</b> and <b>b = ({', '.join(map(str, trace.b))})</b>. "
-        f"Check: {' + '.join(map(str, trace.b))} = {sum(trace.b)}.</p></li>"
+        f"{''.join(_worked_step(trace, step, write) for step in trace.steps)}</table>"
+        f"<p>So <b>γ = {write(trace.gamma)}</b> and <b>b = ({', '.join(map(write, trace.b))})</b>. "
+        f"Check: {' + '.join(map(write, trace.b))} = {write(sum(trace.b, ZERO))}.</p></li>"
     )
 
 
-def exercise_sheet(seed: int) -> str:
+def exercise_sheet(seed: int, decimals: bool = False) -> str:
     exercises = draw_exercises(seed)
     return Template(files(__package__).joinpath("exercises.html").read_text("utf-8")).substitute(
         seed=seed,
         checks="".join(f"<li>{words.claim}: {words.inequality}</li>" for words in CHECKS),
-        problems="".join(f"<li>{_problem(trace)}</li>" for trace in exercises),
-        answers="".join(map(_answer, exercises)),
+        problems="".join(f"<li>{state_problem(trace, decimals)}</li>" for trace in exercises),
+        answers="".join(_answer(trace, decimals) for trace in exercises),
     )

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from wwsvm_core.subproblem.trace import Step, Trace
+from wwsvm_core.subproblem.record import Step
+from wwsvm_core.subproblem.trace import Trace
 
 
 @dataclass(frozen=True)

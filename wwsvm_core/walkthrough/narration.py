@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from wwsvm_core.subproblem.trace import Step, Trace
-from wwsvm_core.subproblem.trace_table import Writer
+from wwsvm_core.subproblem.exact import Writer
+from wwsvm_core.subproblem.record import Step
+from wwsvm_core.subproblem.trace import Trace
 from wwsvm_core.walkthrough.moments import Moment
 
 N_U, N_M = "n<sub>u</sub>", "n<sub>m</sub>"

@@ -16,9 +16,8 @@ from wwsvm_core.figures.sweep_player.drawing import (
     tag,
     text,
 )
-from wwsvm_core.subproblem.exact import write_decimal
+from wwsvm_core.subproblem.exact import Writer, write_decimal
 from wwsvm_core.subproblem.trace import Trace
-from wwsvm_core.subproblem.trace_table import Writer
 from wwsvm_core.walkthrough.moments import Moment
 
 WIDTH, HEIGHT = 520, 316

@@ -3,6 +3,8 @@
 const SAVED_STYLES = `fill fill-opacity stroke stroke-width stroke-opacity stroke-dasharray stroke-linecap opacity
   font-size font-weight text-anchor paint-order`.split(/\s+/);
 const MARGIN = 14;
+const CAPTION_SIZE = 15;
+const LETTER_WIDTH = 0.56; // Of the type's size.
 
 function frozenCopy(original) {
   if (original.nodeType !== Node.ELEMENT_NODE) return original.cloneNode();
@@ -16,11 +18,11 @@ function frozenCopy(original) {
   return copy;
 }
 
-function saveSvg(root, fileName) {
+function saveSvg(root, caption, fileName) {
   const [bars, curve, timeline] = [".bars", ".curve", ".timeline"].map((name) => root.querySelector(name));
   const size = (svg) => svg.viewBox.baseVal;
   const width = size(timeline).width + 2 * MARGIN;
-  const height = size(bars).height + size(timeline).height + 3 * MARGIN;
+  const height = size(bars).height + size(timeline).height + 4 * MARGIN + CAPTION_SIZE;
   const file = document.createElementNS(bars.namespaceURI, "svg");
   const paper = `<rect width="100%" height="100%" fill="${getComputedStyle(root).backgroundColor}"/>`;
   fillSlot(file, { content: paper, width, height, viewBox: `0 0 ${width} ${height}`, "font-family": "sans-serif" });
@@ -33,6 +35,9 @@ function saveSvg(root, fileName) {
     if (copy) fillSlot(copy, { x, y, width: size(svg).width, height: size(svg).height, overflow: "visible" });
     file.append(copy);
   }
+  const words = file.appendChild(document.createElementNS(bars.namespaceURI, "text"));
+  const fitting = Math.min(CAPTION_SIZE, size(timeline).width / (LETTER_WIDTH * caption.length));
+  fillSlot(words, { content: caption, x: MARGIN, y: height - MARGIN, "font-size": fitting, fill: getComputedStyle(root).color });
   const href = URL.createObjectURL(new Blob([new XMLSerializer().serializeToString(file)], { type: "image/svg+xml" }));
   Object.assign(document.createElement("a"), { href, download: fileName }).click();
   setTimeout(() => URL.revokeObjectURL(href), 10000);

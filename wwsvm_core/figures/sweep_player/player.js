@@ -77,7 +77,7 @@ function mountPlayer(host, content, options = {}) {
     forwards: () => go(step + 1),
     first: () => go(0),
     last: () => go(content.last),
-    save: () => saveSvg(root, `sweep-step-${step}.svg`),
+    save: () => saveSvg(root, `Step ${step} of the sweep of ${content.problem}`, `${content.stem}_step_${step}.svg`),
     enlarge: () => (document.fullscreenElement ? document.exitFullscreen() : host.requestFullscreen()),
   };
   root.addEventListener("click", ({ target, detail }) => {

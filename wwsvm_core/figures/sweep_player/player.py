@@ -18,9 +18,11 @@ from wwsvm_core.subproblem.exact import write_number
 from wwsvm_core.subproblem.trace import Trace
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.walkthrough.moments import list_moments
+from wwsvm_core.walkthrough.naming import file_stem, state_problem
 from wwsvm_core.walkthrough.narration import headline
 
 MAX_BARS = 1000
+_ENTRIES_IN_A_HEADING = 12
 
 
 @cache
@@ -83,6 +85,8 @@ def player_content(trace: Trace, decimals: bool = False, note: str = "") -> dict
         "changes": _changes_only(frames),
         "answers": answers,
         "drag": bars.drag_stops(),
+        "problem": state_problem(trace, decimals, _ENTRIES_IN_A_HEADING),
+        "stem": file_stem("picture", trace, decimals),
     }
 
 
@@ -94,11 +98,11 @@ class Player:
 
     def to_html(self) -> str:
         """A whole page that needs no server and no network."""
-        write = partial(write_number, decimals=self._decimals)
-        shown = [*map(write, self._trace.v[:12]), *["…"] * (len(self._trace.v) > 12)]
         content = player_content(self._trace, self._decimals, self._note)
+        whole = state_problem(self._trace, self._decimals)
         return Template(asset("page.html")).substitute(
-            problem=f"v = ({', '.join(shown)}), C = {write(self._trace.C)}",
+            problem=content["problem"],
+            whole_problem=whole if whole != content["problem"] else "",
             style=player_style(),
             script=player_script(),
             content=json.dumps(content, ensure_ascii=False).replace("<", "\\u003c"),

@@ -1,9 +1,8 @@
 """Every entry and exit, in the order that the sweep takes them."""
 
 from wwsvm_core.figures.sweep_player.drawing import LETTER, Columns, line, picture, tag, text
-from wwsvm_core.subproblem.exact import write_decimal
+from wwsvm_core.subproblem.exact import Writer, write_decimal
 from wwsvm_core.subproblem.trace import Trace
-from wwsvm_core.subproblem.trace_table import Writer
 
 WIDTH, HEIGHT, TOP = 924, 68, 23
 WIDEST, WORDY = 104, 96  # A chip is at most so wide, and from so wide on it spells its event out.

@@ -1,8 +1,8 @@
 """The panels made of text: Algorithm 2 with its variables, the four checks, and the certificate."""
 
 from wwsvm_core.figures.sweep_player.drawing import Frame, slot, tag
+from wwsvm_core.subproblem.exact import Writer
 from wwsvm_core.subproblem.trace import Trace
-from wwsvm_core.subproblem.trace_table import Writer
 from wwsvm_core.walkthrough.certificate import certify
 from wwsvm_core.walkthrough.moments import Moment
 from wwsvm_core.walkthrough.narration import CHECKS, HAT, N_M, N_U, candidate_sum, explain_checks
