@@ -1,5 +1,7 @@
 // Streamlit calls the default export again whenever the data or the theme changes.
 
+const TAP_SLACK_PIXELS = 8;
+
 let loading;
 
 function loadPlotly(address) {
@@ -14,6 +16,23 @@ function loadPlotly(address) {
   return loading;
 }
 
+// Plotly reports clicks on marks only, so a click or a tap on the empty canvas is placed here.
+function watchForTap(plot, down) {
+  const area = plot.querySelector(".nsewdrag")?.getBoundingClientRect();
+  if (!area || !plot.report || down.button || !down.isPrimary || down.target.closest(".modebar, .legend")) return;
+  const [x, y] = [down.clientX - area.left, down.clientY - area.top];
+  if (x < 0 || y < 0 || x > area.width || y > area.height) return;
+  const point = { x: plot._fullLayout.xaxis.p2d(x), y: plot._fullLayout.yaxis.p2d(y) };
+  const gesture = new AbortController();
+  const finish = (up) => {
+    gesture.abort();
+    const moved = Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY);
+    if (up.type === "pointerup" && moved < TAP_SLACK_PIXELS) plot.report(point);
+  };
+  // While a button is down, Plotly covers the whole page.
+  for (const type of ["pointerup", "pointercancel"]) window.addEventListener(type, finish, { signal: gesture.signal });
+}
+
 function createPlot(parent) {
   const plot = parent.appendChild(document.createElement("div"));
   plot.className = "wwsvm-chart";
@@ -21,14 +40,9 @@ function createPlot(parent) {
     if (plot.data && plot.offsetWidth && plot.offsetWidth !== plot._fullLayout.width) Plotly.Plots.resize(plot);
   });
   plot.resizer.observe(plot);
-  // Plotly reports clicks on marks only, so clicks on the empty canvas are placed here.
-  plot.addEventListener("click", (event) => {
-    const area = plot.querySelector(".nsewdrag")?.getBoundingClientRect();
-    if (!area || !plot.report || event.target.closest(".modebar")) return;
-    const [x, y] = [event.clientX - area.left, event.clientY - area.top];
-    if (x < 0 || y < 0 || x > area.width || y > area.height) return;
-    plot.report({ x: plot._fullLayout.xaxis.p2d(x), y: plot._fullLayout.yaxis.p2d(y) });
-  });
+  // Plotly would take a swipe for a zoom. Hidden from it, a swipe scrolls, and a tap still acts as a mouse.
+  plot.addEventListener("touchstart", (event) => event.stopPropagation(), { capture: true, passive: true });
+  plot.addEventListener("pointerdown", (event) => watchForTap(plot, event));
   return plot;
 }
 
