@@ -5,6 +5,7 @@ import pytest
 from sklearn.metrics import confusion_matrix, precision_recall_fscore_support
 
 from wwsvm_core import experiments, figures, read_dataset, solve_subproblem, train
+from wwsvm_core.experiments.diagnosis import largest_weights
 from wwsvm_core.support.errors import InputError
 
 ROWS, HELD = experiments.load_sample("synthetic", classes=150)
@@ -59,7 +60,16 @@ def test_names_stay_text_in_every_figure():
         assert "&lt;" in ticks and "<" not in ticks and "%{" not in ticks
 
 
+@pytest.mark.parametrize("most", [1, 5, 100])
+def test_the_largest_weights_are_those_of_the_whole_table(diagnosis, most):
+    column = diagnosis.weights[7]
+    expected = column[column.abs().nlargest(most).index]
+    assert list(largest_weights(diagnosis, 7, most).items()) == list(expected.items())
+
+
 def test_refusals(diagnosis):
+    with pytest.raises(InputError, match="no class '7'"):
+        figures.weights(diagnosis, "7")
     with pytest.raises(InputError, match="not trained on"):
         experiments.diagnose(diagnosis.result, HELD)
     with pytest.raises(InputError, match="there is no -1"):

@@ -115,4 +115,25 @@ def test_refusals(arguments, cause):
 def test_a_baseline_that_was_cut_short_is_called_so():
     search = search_with({OURS: [0.7, 0.8, 0.9], "Rival": [0.5, 0.95, 0.6]})
     del search._scores[-4:]
-    assert "Rival (on 1 of its 3 values of C) comes closest" in search.verdict
+    assert search.verdict.endswith("behind by 40 points. Compared: Rival (on 1 of its 3 values of C).")
+
+
+@pytest.mark.parametrize(
+    ("fits", "ending"),
+    [
+        (2, "on the first of 5 folds, after 2 of the 3 values of C. No baseline was compared."),
+        (7, "on 2 of the 5 folds. No baseline was compared."),
+        (15, "%. No baseline was compared."),
+    ],
+)
+def test_a_stopped_search_says_how_many_folds_ran(fits, ending):
+    search = tune(WINE, Cs=[0.001, 0.1, 1], baselines=True, callback=lambda found: len(found.scores) == fits)
+    assert search.verdict.endswith(ending)
+
+
+def test_a_stopped_search_says_which_baselines_ran():
+    means = [0.5, 0.6, 0.7]
+    search = search_with({OURS: [0.7, 0.9, 0.8], "A": [0.5, 0.8, 0.6], "B": means, "D": means})
+    del search._scores[-8:]
+    assert search.verdict.endswith("Compared: A, B (on 2 of its 3 values of C). Not compared: D.")
+    assert search.notes == ["B: the best C, 2, is the last that was tried. A larger one may be better."]

@@ -117,6 +117,23 @@ class Diagnosis:
         return pd.Series(v[wrong], index=classes[wrong], name="v")
 
 
+def largest_weights(diagnosis: Diagnosis, label: object, most: int) -> pd.Series:
+    """One class's weights of the largest size, the largest first, by feature name.
+
+    Only these are given names: indexing millions of features by name, as `weights` does, takes seconds.
+    """
+    classes = diagnosis.result.classes.tolist()
+    if label not in classes:
+        raise InputError(f"The model has no class {label!r}.")
+    column = diagnosis.result.W[:, classes.index(label)]
+    sizes = np.abs(column)
+    least = np.sort(sizes)[-most:][0]
+    chosen = np.r_[np.flatnonzero(sizes > least), np.flatnonzero(sizes == least)[:most]][:most]
+    chosen = chosen[np.argsort(-sizes[chosen], kind="stable")]
+    names = diagnosis.train.feature_names
+    return pd.Series(column[chosen], pd.Index([names[at] for at in chosen], name="feature"), name="weight")
+
+
 def diagnose(result: Result, train: Dataset, test: Dataset | None = None) -> Diagnosis:
     """Explain a result of training on `train.X` and `train.y`."""
     require_type("result", result, Result, "a result of train")

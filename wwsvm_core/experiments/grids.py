@@ -20,5 +20,10 @@ def read_floats(text: str, name: str) -> list[float]:
     return [_positive(number, name) for number in read_vector(text, name, MOST_TYPED)]
 
 
+def format_C(C: float) -> str:
+    """As the paper's grid is written: 1/16, and not 0.0625."""
+    return f"1/{1 / C:g}" if 1e-5 < C < 1 and math.log2(C).is_integer() else f"{C:g}"
+
+
 def _positive(number: Fraction, name: str) -> float:
     return positive_number(name, float(number) if abs(number) < 1e308 else math.inf)

@@ -83,18 +83,35 @@ class Tuning:
             return "No fit has ended."
         best = self.best
         ours, rivals = best.iloc[0], best.iloc[1:]
-        text = f"The best C is {ours.C:g}, with a cross-validated accuracy of {ours.accuracy:.1%}."
-        if rivals.empty:
-            return text
-        rival = rivals.loc[rivals.accuracy.idxmax()]
-        lead = rival.accuracy - ours.accuracy
-        tried, planned = rival.fits // self._folds, len(self._grids[rival.model])
-        name = rival.model + f" (on {tried} of its {planned} values of C)" * int(tried < planned)
-        if lead == 0:
-            return f"{text} It ties with {' and '.join(rivals.model[rivals.accuracy == ours.accuracy])}."
-        side = "is better, by" if lead > 0 else "comes closest of the baselines, behind by"
-        doubt = ", which is within the spread over folds" if abs(lead) < ours.spread else ""
-        return f"{text} {name} {side} {100 * abs(lead):.2g} points{doubt}."
+        score = f"a cross-validated accuracy of {ours.accuracy:.1%}{self._our_extent(ours.fits)}"
+        sentences = [f"The best C is {ours.C:g}, with {score}."]
+        if not rivals.empty:
+            sentences.append(_comparison(ours, rivals))
+        return " ".join(sentences + self._baselines_extent(rivals))
+
+    def _our_extent(self, fits: int) -> str:
+        """What an unfinished search rests on. It runs the whole grid on one fold before the next."""
+        planned = len(self._grids[OUR_MODEL])
+        if fits < planned:
+            return f" on the first of {self._folds} folds, after {fits} of the {planned} values of C"
+        return f" on {fits // planned} of the {self._folds} folds" if fits < planned * self._folds else ""
+
+    def _baselines_extent(self, rivals: pd.DataFrame) -> list[str]:
+        """Which baselines ran, unless all of them ran to the end."""
+        tried = dict(zip(rivals.model, rivals.fits // self._folds, strict=True))
+        planned = {model: len(grid) for model, grid in self._grids.items() if model != OUR_MODEL}
+        if tried == planned:
+            return []
+        if not tried:
+            return ["No baseline was compared."]
+        compared = [
+            model if count == planned[model] else f"{model} (on {count} of its {planned[model]} values of C)"
+            for model, count in tried.items()
+        ]
+        sentences = [f"Compared: {', '.join(compared)}."]
+        if absent := [model for model in planned if model not in tried]:
+            sentences.append(f"Not compared: {', '.join(absent)}.")
+        return sentences
 
     @property
     def notes(self) -> list[str]:
@@ -103,9 +120,9 @@ class Tuning:
             tried = summary.C[summary.model == model]
             if len(tried) > 1 and C in (tried.min(), tried.max()):
                 side = "smaller" if tried.min() == C else "larger"
-                notes.append(
-                    f"{model}: the best C, {C:g}, is at the grid's edge. A {side} one may be better."
-                )
+                grid = self._grids[model]
+                where = "at the grid's edge" if C in (min(grid), max(grid)) else "the last that was tried"
+                notes.append(f"{model}: the best C, {C:g}, is {where}. A {side} one may be better.")
         for model, converged in scores.groupby("model", sort=False).converged:
             if failed := (~converged).sum():
                 notes.append(f"{model}: {failed} of {len(converged)} fits ended at their iteration limit.")
@@ -113,6 +130,16 @@ class Tuning:
 
     def __repr__(self) -> str:
         return f"<Tuning: {self.verdict}>"
+
+
+def _comparison(ours: pd.Series, rivals: pd.DataFrame) -> str:
+    rival = rivals.loc[rivals.accuracy.idxmax()]
+    lead = rival.accuracy - ours.accuracy
+    if lead == 0:
+        return f"It ties with {' and '.join(rivals.model[rivals.accuracy == ours.accuracy])}."
+    side = "is better, by" if lead > 0 else "comes closest of the baselines, behind by"
+    doubt = ", which is within the spread over folds" if abs(lead) < ours.spread else ""
+    return f"{rival.model} {side} {100 * abs(lead):.2g} points{doubt}."
 
 
 @dataclass(frozen=True)

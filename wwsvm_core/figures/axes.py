@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wwsvm_core.experiments.grids import format_C
 from wwsvm_core.figures.style import escape_plotly
+from wwsvm_core.support.shortening import short_names
 
-_LONGEST_NAME = 24
 PLAIN_NUMBERS = ",.9~g"
 # Around a flat line at 100%, Plotly would reach up to 200%.
 SHARE_AXIS = {"tickformat": ".1~%", "autorangeoptions": {"clipmin": 0, "clipmax": 1.02}}
@@ -26,14 +27,27 @@ def log_ticks(values: ArrayLike) -> dict[str, Any]:
 
 def name_ticks(names: Iterable[object], most: int = 30) -> dict[str, Any]:
     """For marks at 0, 1, 2 …: as an axis's own values, Plotly would read names as numbers or dates."""
-    texts = [str(name) for name in names]
-    places = list(range(0, len(texts), max(1, -(-len(texts) // most))))
-    short = [text if len(text) <= _LONGEST_NAME else f"{text[: _LONGEST_NAME - 1]}…" for text in texts]
-    return {"tickvals": places, "ticktext": [escape_plotly(short[place]) for place in places]}
+    short = short_names(names)
+    places = list(range(0, len(short), max(1, -(-len(short) // most))))
+    return {
+        "tickvals": places,
+        "ticktext": [escape_plotly(short[place]) for place in places],
+        "ticklabeloverflow": "allow",  # Plotly would drop a label that passes the figure's edge.
+    }
 
 
-def C_axis(values: ArrayLike) -> dict[str, Any]:
-    Cs = np.unique(values)
-    Cs = Cs[:: max(1, -(-len(Cs) // 14))]
-    texts = [f"1/{1 / C:g}" if C < 1 and np.log2(C).is_integer() else f"{C:g}" for C in Cs]
-    return {"title": {"text": "C"}, "type": "log", "tickvals": Cs.tolist(), "ticktext": texts}
+# For names along x. Slanted this way, a long last name runs under the plot and not off its right side.
+SLANTED_LEFT = {"autotickangles": [0, -45, -90]}
+
+
+def C_axis(values: ArrayLike, letters: int = 36) -> dict[str, Any]:
+    """Ticks at the values whose labels stay apart on an axis `letters` wide, by default a phone's."""
+    Cs = np.unique(values).tolist()
+    ticks = Cs[:1]
+    if len(Cs) > 1:
+        widest = max(len(format_C(C)) for C in Cs) + 1
+        least_step = np.log(Cs[-1] / Cs[0]) * widest / letters
+        for C in Cs[1:]:
+            if np.log(C / ticks[-1]) >= least_step:
+                ticks.append(C)
+    return {"title": {"text": "C"}, "type": "log", "tickvals": ticks, "ticktext": list(map(format_C, ticks))}

@@ -5,7 +5,9 @@ import plotly.graph_objects as go
 from scipy import sparse
 
 from wwsvm_core.data.dataset import Dataset, require_dataset
+from wwsvm_core.figures.axes import SLANTED_LEFT, name_ticks
 from wwsvm_core.figures.style import MUTED, base_layout, class_marker, escape_plotly
+from wwsvm_core.support.shortening import short_names
 
 _MOST_POINTS = 1500
 _MOST_NAMED = 12  # in a legend
@@ -17,9 +19,8 @@ def class_sizes(dataset: Dataset) -> go.Figure:
     """Rows in each class, in the colours of `projection`."""
     require_dataset("dataset", dataset)
     classes, counts = np.unique(dataset.y, return_counts=True)
-    # Positions, not names: Plotly would read the classes 3 and 70 as numbers, and 2024-01 as a date.
     places = list(range(len(classes)))
-    ticks = places[:: 1 if len(classes) <= _MOST_TICKS else len(classes) // 6]
+    ticks = name_ticks(classes, _MOST_TICKS if len(classes) <= _MOST_TICKS else 7)
     bars = go.Bar(
         x=places,
         y=counts.tolist(),
@@ -35,11 +36,7 @@ def class_sizes(dataset: Dataset) -> go.Figure:
     return go.Figure(
         bars,
         base_layout(
-            xaxis={
-                "tickvals": ticks,
-                "ticktext": [_short(classes[place]) for place in ticks],
-                "ticklabeloverflow": "allow",
-            },
+            xaxis=ticks | SLANTED_LEFT,
             yaxis={"title": "rows"},
             bargap=0.2 if len(classes) <= 100 else 0,
         ),
@@ -52,6 +49,7 @@ def projection(dataset: Dataset) -> go.Figure:
     rows = np.sort(np.random.default_rng(0).permutation(len(dataset))[:_MOST_POINTS])
     shown = dataset.take(rows, like=dataset)
     points, shares = _principal_components(shown.X)
+    names = short_names(dataset.classes[:_MARKERS])
     codes = np.searchsorted(dataset.classes, shown.y)
     figure = go.Figure(
         layout=base_layout(
@@ -68,17 +66,12 @@ def projection(dataset: Dataset) -> go.Figure:
             x=points[members, 0].tolist(),
             y=points[members, 1].tolist(),
             mode="markers",
-            name=_short(dataset.classes[marker]),
+            name=escape_plotly(names[marker]),
             marker=class_marker(marker) | {"size": 6 if len(rows) < 500 else 4, "opacity": 0.8},
             hovertext=[f"{escape_plotly(shown.y[row])}, line {shown.lines[row]}" for row in members],
             hovertemplate="%{hovertext}<extra></extra>",
         )
     return figure
-
-
-def _short(name: object) -> str:
-    text = str(name)
-    return escape_plotly(text if len(text) <= 40 else f"{text[:39]}…")
 
 
 def _principal_components(X: np.ndarray | sparse.csr_matrix) -> tuple[np.ndarray, np.ndarray]:

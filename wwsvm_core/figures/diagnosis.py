@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from wwsvm_core.experiments.diagnosis import Diagnosis
-from wwsvm_core.figures.axes import name_ticks
+from wwsvm_core.experiments.diagnosis import Diagnosis, largest_weights
+from wwsvm_core.figures.axes import SLANTED_LEFT, name_ticks
 from wwsvm_core.figures.style import (
     AT_C,
     AT_ZERO,
@@ -19,7 +19,7 @@ from wwsvm_core.figures.style import (
     translucent,
 )
 from wwsvm_core.support.checks import require_type
-from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.shortening import short_names
 
 MOST_CLASSES = 26
 _MOST_NUMBERED = 30
@@ -79,12 +79,13 @@ def _class_pairs(pairs: pd.DataFrame, trained: np.ndarray, most: int, colour: st
             )
     axis = {**name_ticks(classes), "showgrid": False, "zeroline": False, "tickfont": {"size": 13}}
     note = f"{size} of {len(every)} classes: those of the largest pairs" if size < len(every) else ""
+    slanted = 4 * max(map(len, short_names(classes)))  # pixels for the names under the matrix
     return figure.update_layout(
         base_layout(
             title={"text": note, "font": {"size": 14}},
-            xaxis={**axis, "title": across, "range": [-0.5, size - 0.5]},
+            xaxis={**axis, **SLANTED_LEFT, "title": across, "range": [-0.5, size - 0.5]},
             yaxis={**axis, "title": down, "range": [size - 0.5, -0.5]},
-            height=int(np.clip(200 + 19 * size, 360, 720)),
+            height=int(np.clip(200 + 19 * size, 360, 720)) + slanted,
             showlegend=False,
         )
     )
@@ -113,10 +114,8 @@ def beta_counts(diagnosis: Diagnosis) -> go.Figure:
 
 def weights(diagnosis: Diagnosis, label: object) -> go.Figure:
     """One class's largest weights, by feature name. A positive weight speaks for the class."""
-    if label not in _checked(diagnosis).weights:
-        raise InputError(f"The model has no class {label!r}.")
-    column = diagnosis.weights[label]
-    largest = column[column.abs().nlargest(_MOST_FEATURES).index].sort_values()
+    largest = largest_weights(_checked(diagnosis), label, _MOST_FEATURES).sort_values()
+    features = len(diagnosis.result.W)
     bars = go.Bar(
         x=largest.tolist(),
         orientation="h",
@@ -124,9 +123,7 @@ def weights(diagnosis: Diagnosis, label: object) -> go.Figure:
         hovertemplate="%{hovertext}: %{x:.4~g}<extra></extra>",
         marker_color=MUTED,
     )
-    title = (
-        "weight" if len(column) == len(largest) else f"weight: the {len(largest)} largest of {len(column):,}"
-    )
+    title = "weight" if features == len(largest) else f"weight: the {len(largest)} largest of {features:,}"
     layout = base_layout(
         xaxis={"title": title}, yaxis=name_ticks(largest.index), height=130 + 22 * len(largest)
     )
