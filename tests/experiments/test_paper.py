@@ -71,3 +71,18 @@ def test_a_callback_sees_the_table_grow_and_stops_it():
         DNA, DNA_TEST, callback=lambda rows, share: seen.append((len(rows), share)) or len(rows) == 2
     )
     assert len(table) == 2 and seen == [(1, 1 / 30), (2, 2 / 30)]
+
+
+def test_seeds_repeat_the_grid_and_add_a_column():
+    settings = {"Cs": [1], "deltas": [0.09]}
+    table = experiments.accuracy_table(DNA, DNA_TEST, seeds=[0, 5], **settings)
+    alone = experiments.accuracy_table(DNA, DNA_TEST, seed=5, **settings)
+    assert list(table) == [*alone, "seed"] and table.walrus_accuracy.nunique() == 2
+    assert table.walrus_accuracy[1] == alone.walrus_accuracy[0]
+
+
+def test_a_bad_delta_is_called_by_its_name():
+    with pytest.raises(InputError, match="δ must be under 1"):
+        experiments.trajectories(DNA, delta=2)
+    with pytest.raises(InputError, match="δ must be under 1"):
+        experiments.time_ratios([DNA], deltas=[0.09, 2])

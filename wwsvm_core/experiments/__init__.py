@@ -13,5 +13,6 @@ __all__, __getattr__, __dir__ = lazy_names(
         "accuracy_table": ".paper.grid",
         "subproblem_times": ".paper.subproblems",
         "linear_convergence": ".paper.convergence",
+        "finding": ".paper.findings",
     },
 )

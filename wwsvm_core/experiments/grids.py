@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from wwsvm_core.subproblem.exact import read_number, read_vector
 from wwsvm_core.support.checks import positive_number
+from wwsvm_core.support.errors import InputError
 
 PAPER_GRID = tuple(2.0**power for power in range(-6, 4))
 DELTAS = (0.09, 0.009, 0.0009)
@@ -18,6 +19,12 @@ def read_float(text: str, name: str) -> float:
 
 def read_floats(text: str, name: str) -> list[float]:
     return [_positive(number, name) for number in read_vector(text, name, MOST_TYPED)]
+
+
+def checked_delta(delta: float) -> float:
+    if positive_number("δ", delta) >= 1:
+        raise InputError(f"δ must be under 1, such as 0.009, not {delta:g}.")
+    return delta
 
 
 def format_C(C: float) -> str:

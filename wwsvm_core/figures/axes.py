@@ -10,6 +10,7 @@ from wwsvm_core.experiments.grids import format_C
 from wwsvm_core.figures.style import escape_plotly
 from wwsvm_core.support.shortening import short_names
 
+PHONE_LETTERS = 36  # how many fit along a plot on a phone
 PLAIN_NUMBERS = ",.9~g"
 # Around a flat line at 100%, Plotly would reach up to 200%.
 SHARE_AXIS = {"tickformat": ".1~%", "autorangeoptions": {"clipmin": 0, "clipmax": 1.02}}
@@ -40,8 +41,8 @@ def name_ticks(names: Iterable[object], most: int = 30) -> dict[str, Any]:
 SLANTED_LEFT = {"autotickangles": [0, -45, -90]}
 
 
-def C_axis(values: ArrayLike, letters: int = 36) -> dict[str, Any]:
-    """Ticks at the values whose labels stay apart on an axis `letters` wide, by default a phone's."""
+def C_axis(values: ArrayLike, letters: int = PHONE_LETTERS) -> dict[str, Any]:
+    """Ticks at the values whose labels stay apart on an axis `letters` wide."""
     Cs = np.unique(values).tolist()
     ticks = Cs[:1]
     if len(Cs) > 1:

@@ -7,8 +7,9 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
+from wwsvm_core.experiments.grids import format_C
 from wwsvm_core.experiments.names import SOLVER_NAMES
-from wwsvm_core.figures.axes import SHARE_AXIS, C_axis, log_ticks
+from wwsvm_core.figures.axes import PHONE_LETTERS, SHARE_AXIS, C_axis, log_ticks
 from wwsvm_core.figures.style import (
     INK,
     MUTED,
@@ -43,10 +44,11 @@ def time_ratios(table: pd.DataFrame) -> go.Figure:
         for place, C in enumerate(Cs):
             marks, marker = ratios[ratios.C == C], class_marker(place)
             synthetic = marks.data.str.startswith("synthetic")
-            for part, shape in (marks[~synthetic], ""), (marks[synthetic], "-open"):
+            offset = 1.4 ** ((place + 0.5) / len(Cs) - 0.5)  # side by side, not on top of each other
+            for part, hollow in (marks[~synthetic], False), (marks[synthetic], True):
+                name = f"C = {format_C(C)}, synthetic" if hollow else f"C = {format_C(C)}"
                 figure.add_scatter(
-                    x=part.k
-                    * 1.4 ** ((place + 0.5) / len(Cs) - 0.5),  # side by side, not on top of each other
+                    x=part.k * offset,
                     y=part["median"],
                     error_y={
                         "array": part["max"] - part["median"],
@@ -54,18 +56,18 @@ def time_ratios(table: pd.DataFrame) -> go.Figure:
                         "width": 0,
                     },
                     hovertext=[
-                        f"{escape_plotly(name)}, k = {k}" for name, k in zip(part.data, part.k, strict=True)
+                        f"{escape_plotly(data)}, k = {k}" for data, k in zip(part.data, part.k, strict=True)
                     ],
                     hovertemplate="%{hovertext}: %{y:.2f}",
                     mode="markers",
                     marker={
                         **marker,
-                        "symbol": marker["symbol"] + shape,
+                        "symbol": marker["symbol"] + ("-open" if hollow else ""),
                         "size": 11,
-                        "line": {"width": 2 * bool(shape)},
+                        "line": {"width": 2 if hollow else 0},
                     },
-                    name=f"C = {C:g}" + ", synthetic" * bool(shape),
-                    legendgroup=f"{C}{shape}",
+                    name=name,
+                    legendgroup=name,
                     showlegend=panel == 1,
                     row=1,
                     col=panel,
@@ -85,21 +87,38 @@ def time_ratios(table: pd.DataFrame) -> go.Figure:
 
 
 def accuracy_table(table: pd.DataFrame) -> go.Figure:
-    """Test accuracy against C for each δ: ours as lines, the published values as rings."""
+    """Test accuracy against C for each δ: our mean over the seeds, their range, and the published values."""
     require_table("table", table, "walrus_accuracy", "the result of experiments.accuracy_table")
     figure, panels = _panel_for_each_delta(table, yaxis_title="test accuracy")
     for panel, rows in enumerate(panels, 1):
-        shared = {"x": rows.C, "showlegend": panel == 1, "row": 1, "col": panel}
+        by_C = rows.groupby("C")  # in rising order, however the grid was given
+        traces = [_seed_band(by_C.walrus_accuracy.agg(["min", "max"]))] if len(by_C) < len(rows) else []
         for solver in ("walrus", "shark"):
-            name, line = SOLVER_NAMES[solver], solver_line(solver)
-            figure.add_scatter(y=rows[f"{solver}_accuracy"], name=name, legendgroup=name, line=line, **shared)
+            means = by_C[f"{solver}_accuracy"].mean()
+            line, name = solver_line(solver), SOLVER_NAMES[solver]
+            traces.append(go.Scatter(x=means.index, y=means, name=name, mode="lines+markers", line=line))
         if table.published_accuracy.notna().any():
             ring = {"symbol": "circle-open", "size": 12, "color": INK, "line": {"width": 2}}
-            name = "published (Wang and Scott, 2021)"
-            figure.add_scatter(
-                y=rows.published_accuracy, name=name, legendgroup=name, mode="markers", marker=ring, **shared
-            )
-    return figure.update_xaxes(C_axis(table.C)).update_yaxes(SHARE_AXIS)
+            published, name = by_C.published_accuracy.first(), "published (Wang and Scott, 2021)"
+            traces.append(go.Scatter(x=published.index, y=published, name=name, mode="markers", marker=ring))
+        for trace in traces:
+            figure.add_trace(trace.update(legendgroup=trace.name, showlegend=panel == 1), row=1, col=panel)
+    return figure.update_xaxes(C_axis(table.C, PHONE_LETTERS // max(len(panels), 1))).update_yaxes(SHARE_AXIS)
+
+
+def _seed_band(ranges: pd.DataFrame) -> go.Scatter:
+    """One outline: along the largest values, and back along the least."""
+    edge = pd.concat([ranges["max"], ranges["min"].iloc[::-1]]).dropna()
+    return go.Scatter(
+        x=edge.index,
+        y=edge,
+        name="range over seeds",
+        mode="none",
+        fill="toself",
+        fillcolor=translucent(SOLVER_COLOURS["walrus"], 0.2),
+        hoverinfo="skip",
+        legendrank=2000,
+    )
 
 
 def subproblem_times(table: pd.DataFrame, y: str = "seconds") -> go.Figure:
@@ -119,9 +138,7 @@ def subproblem_times(table: pd.DataFrame, y: str = "seconds") -> go.Figure:
             )
             shared = {"name": name, "legendgroup": name, "showlegend": panel == 1, "row": 1, "col": panel}
             figure.add_scatter(x=points.index, y=points, mode="lines+markers", line=line, **shared)
-        figure.update_xaxes(
-            title=title, type="log", tickvals=rows[varied].unique(), tickformat="~g", col=panel
-        )
+        figure.update_xaxes(C_axis(rows[varied], PHONE_LETTERS // 2), title=title, col=panel)
     figure.update_yaxes(type="log", **log_ticks(values[y]))
     title = "seconds a subproblem" if y == "seconds" else "largest error in b"
     return figure.update_layout(base_layout(yaxis_title=title), overwrite=True)
@@ -134,7 +151,7 @@ def linear_convergence(table: pd.DataFrame) -> go.Figure:
     figure = go.Figure(layout=base_layout(xaxis={"title": "epoch"}, yaxis=yaxis, showlegend=True, height=420))
     figure.add_scatter(x=table.epoch, y=table.distance, name="Walrus", line=solver_line("walrus"))
     if table.rate.notna().any():
-        name = f"fit to the later half: × {table.rate[0]:.4f} an epoch"
+        name = f"fit to the later half: × {table.rate.iloc[0]:.4f} an epoch"
         figure.add_scatter(
             x=table.epoch, y=table.fitted, name=name, mode="lines", line={"color": INK, "dash": "dot"}
         )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from wwsvm_core.data.dataset import Dataset, require_dataset, require_test_rows
-from wwsvm_core.experiments.grids import DELTAS, PAPER_GRID
+from wwsvm_core.experiments.grids import DELTAS, PAPER_GRID, checked_delta
 from wwsvm_core.experiments.paper.published import published_accuracy
 from wwsvm_core.experiments.paper.tables import Watcher, collect
 from wwsvm_core.experiments.racing import Race, race
@@ -40,7 +40,8 @@ def grid_cells(
 ) -> Iterator[Cell]:
     """One run of each solver serves every δ. They take turns, so a busy machine slows both alike."""
     problem = make_problem(train.X, train.y, C)
-    runs = [Run(problem, solver, StoppingRule(gap_decay=min(deltas)), seed) for solver in ("walrus", "shark")]
+    tightest = StoppingRule(gap_decay=min(map(checked_delta, deltas)))
+    runs = [Run(problem, solver, tightest, seed) for solver in ("walrus", "shark")]
     epochs = {run: run.epochs(max_epochs) for run in runs}
     for delta in sorted(deltas, reverse=True):
         rule = StoppingRule(gap_decay=delta)
@@ -68,9 +69,8 @@ def trajectories(
     def watch(contest: Race) -> bool | None:
         return callback(contest.history.drop(columns="accuracy"), contest.progress) if callback else None
 
-    return race(data.X, data.y, C, gap_decay=delta, seed=seed, callback=watch).history.drop(
-        columns="accuracy"
-    )
+    contest = race(data.X, data.y, C, gap_decay=checked_delta(delta), seed=seed, callback=watch)
+    return contest.history.drop(columns="accuracy")
 
 
 def time_ratios(
@@ -100,17 +100,27 @@ def accuracy_table(
     Cs: Sequence[float] = PAPER_GRID,
     deltas: Sequence[float] = DELTAS,
     seed: int = 0,
+    seeds: Sequence[int] | None = None,
     max_epochs: int = MAX_EPOCHS,
     callback: Watcher | None = None,
 ) -> pd.DataFrame:
-    """Both solvers' test accuracy for each C and δ, beside the paper's where it has published one."""
+    """Both solvers' test accuracy for each C and δ, beside the paper's where it has published one.
+
+    With `seeds` in place of `seed`, the grid runs once for each, and the table gains the column `seed`.
+    """
     require_dataset("train", train)
     if test is None:
         raise InputError("The accuracy table needs test rows. Add a test file, or hold some rows out.")
     require_test_rows(test, train)
-    size = _grid_size(Cs=Cs, deltas=deltas)
-    cells = (cell for C in Cs for cell in grid_cells(train, test, C, deltas, seed, max_epochs))
-    return _table(cells, ["walrus_accuracy", "shark_accuracy", "published_accuracy"], size, callback)
+    measures = ["walrus_accuracy", "shark_accuracy", "published_accuracy"]
+    if seeds is None:
+        seeds = [seed]
+    else:
+        measures.append("seed")
+    size = _grid_size(Cs=Cs, deltas=deltas, seeds=seeds)
+    runs = ((C, seed) for seed in seeds for C in Cs)
+    cells = (cell for C, seed in runs for cell in grid_cells(train, test, C, deltas, seed, max_epochs))
+    return _table(cells, measures, size, callback)
 
 
 def _grid_size(**axes: Sequence[object]) -> int:

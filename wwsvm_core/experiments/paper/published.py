@@ -1,10 +1,13 @@
 """The paper's data sets, and the test accuracies that it publishes for them."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from wwsvm_core.data.dataset import Dataset
-from wwsvm_core.experiments.grids import DELTAS, PAPER_GRID
+from wwsvm_core.experiments.grids import DELTAS, PAPER_GRID, format_C
 
 CITATION = "Wang and Scott, “An Exact Solver for the Weston-Watkins SVM Subproblem”, ICML 2021, appendix"
 
@@ -25,6 +28,9 @@ PAPER_SETS = {
     "sector": PaperSet(105, 6_412, ("sector/sector.scale.bz2", "sector/sector.t.scale.bz2")),
     "aloi": PaperSet(1_000, 81_000, ("aloi.scale.bz2",)),
 }
+
+# The rows of A, B, C and D in the paper's training file for letter. They tell its split from others.
+_LETTER_SIZES = [594, 567, 554, 598]
 
 # Per cent. A row for each of DELTAS, a column for each C of PAPER_GRID.
 _ACCURACIES = {
@@ -71,10 +77,39 @@ _ACCURACIES = {
 }
 
 
+def _paper_set(data: Dataset) -> str | None:
+    """Which of the paper's sets this is, going by its name and size."""
+    for name, known in PAPER_SETS.items():
+        if data.name.lower().startswith(name) and len(data) == known.rows:
+            return name
+    return None
+
+
 def published_accuracy(data: Dataset, C: float, delta: float) -> float:
     """As a fraction of 1. NaN unless the data has the name and size of one of the paper's sets, as it is."""
-    if C in PAPER_GRID and delta in DELTAS and not (data.scale or data.constant):
-        for name, known in PAPER_SETS.items():
-            if data.name.lower().startswith(name) and len(data) == known.rows:
-                return _ACCURACIES[name][DELTAS.index(delta)][PAPER_GRID.index(C)] / 100
-    return math.nan
+    name = _paper_set(data)
+    if name is None or data.scale or data.constant or C not in PAPER_GRID or delta not in DELTAS:
+        return math.nan
+    return _ACCURACIES[name][DELTAS.index(delta)][PAPER_GRID.index(C)] / 100
+
+
+def about_published(data: Dataset, Cs: Sequence[float]) -> str:
+    """Where the published values for this data come from, or why there are none."""
+    name = _paper_set(data)
+    if name is None:
+        return (
+            "The paper has no values for these training rows. "
+            "It has for the samples dna, satimage and letter, with no rows held out."
+        )
+    if data.scale or data.constant:
+        return f"The paper's values for {name} are for its columns as they are: unscaled, with no constant."
+    off_grid = [format_C(C) for C in Cs if C not in PAPER_GRID]
+    sentences = []
+    if len(off_grid) < len(Cs):
+        sentences.append(f"Values marked “published” are from {CITATION}.")
+        if name == "letter" and np.unique(data.y, return_counts=True)[1][:4].tolist() != _LETTER_SIZES:
+            sentences.append("These rows of letter are split differently from the paper's, so values differ.")
+    if off_grid:
+        grid = "the powers of 2 from 1/64 to 8"
+        sentences.append(f"The paper has values for {name} at {grid}, but not at C = {', '.join(off_grid)}.")
+    return " ".join(sentences)

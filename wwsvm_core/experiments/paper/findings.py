@@ -1,0 +1,144 @@
+"""What an experiment's table shows, in words. Nothing here knows what the paper claims."""
+
+import numpy as np
+import pandas as pd
+
+from wwsvm_core.experiments.grids import format_C
+from wwsvm_core.experiments.names import SOLVER_NAMES
+from wwsvm_core.experiments.racing import TOO_CLOSE, format_seconds
+from wwsvm_core.support.checks import require_type
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.wording import counted
+
+STRAIGHT = 0.95  # The share of the variance that a line must explain for the curve to be called straight.
+
+
+def finding(table: pd.DataFrame) -> str:
+    """What the table of one of the paper's experiments shows, in a few sentences of plain text."""
+    description = "the result of one of the paper's experiments"
+    require_type("table", table, pd.DataFrame, description)
+    readers = {  # by the column that tells one experiment's table from the others
+        "gap": _trajectories,
+        "ratio": _time_ratios,
+        "walrus_accuracy": _accuracies,
+        "error": _subproblems,
+        "distance": _convergence,
+    }
+    column = next((column for column in readers if column in table), None)
+    if column is None:
+        raise InputError(f"table must be {description}.")
+    return " ".join(readers[column](table)) if len(table) else "Nothing was measured."
+
+
+def _joined(parts: list[str]) -> str:
+    return parts[0] if len(parts) == 1 else f"{', '.join(parts[:-1])} and {parts[-1]}"
+
+
+def _points(share: float) -> str:
+    return f"{100 * share:.2f} points"
+
+
+def _unfinished(missing: pd.Series) -> list[str]:
+    if not missing.any():
+        return []
+    return [f"In {missing.sum()} of {counted(len(missing), 'run')}, a solver met its epoch limit before δ."]
+
+
+def _trajectories(table: pd.DataFrame) -> list[str]:
+    gap = table.groupby("solver").gap.min().max()  # the smallest that every solver has reached
+    seconds = table[table.gap <= gap].groupby("solver", sort=False).seconds.min()
+    times = [f"{SOLVER_NAMES.get(name, name)} in {format_seconds(time)}" for name, time in seconds.items()]
+    return [f"A gap of {gap:.3g} was reached by {_joined(times)}."]
+
+
+def _time_ratios(table: pd.DataFrame) -> list[str]:
+    timed, unfinished = table.dropna(subset="ratio"), _unfinished(table.ratio.isna())
+    if timed.empty:
+        return unfinished
+    walrus, shark = (timed.ratio < 1 / TOO_CLOSE).sum(), (timed.ratio > TOO_CLOSE).sum()
+    score = f"Walrus was faster in {walrus} of {counted(len(timed), 'run')}, and Shark in {shark}"
+    close = len(timed) - walrus - shark
+    sentences = [f"{score}, with {close} within {TOO_CLOSE - 1:.0%}." if close else f"{score}."]
+    by_k = timed.groupby("k").ratio.median()
+    if len(by_k) > 1:
+        first, last = (f"{by_k[k]:.2f} at k = {k:,}" for k in by_k.index[[0, -1]])
+        steady = by_k.is_monotonic_decreasing or by_k.is_monotonic_increasing
+        sentences.append(f"The median ratio goes from {first} to {last}{'' if steady else ', not steadily'}.")
+    by_delta = timed.groupby("delta").ratio.median().sort_index(ascending=False)
+    medians = [f"{ratio:.2f} at δ = {delta:g}" for delta, ratio in by_delta.items()]
+    return [*sentences, f"Over all runs the median is {_joined(medians)}.", *unfinished]
+
+
+def _accuracies(table: pd.DataFrame) -> list[str]:
+    missing = table[["walrus_accuracy", "shark_accuracy"]].isna().any(axis=1)
+    scored = table[~missing]
+    if scored.empty:
+        return _unfinished(missing)
+    apart = (scored.walrus_accuracy - scored.shark_accuracy).abs().max()
+    agreement = f"differ by up to {_points(apart)}" if apart else "are equally accurate in every run"
+    cells = scored.groupby(["delta", "C"])
+    means = cells.walrus_accuracy.mean()
+    sentences = [f"Walrus and Shark {agreement}.", *_best_Cs(means), _spread_over_seeds(scored)]
+    distances = (means - cells.published_accuracy.first()).abs().dropna()
+    if len(distances):
+        sentences.append(f"The published values are at most {_points(distances.max())} away.")
+    return sentences + _unfinished(missing)
+
+
+def _best_Cs(means: pd.Series) -> list[str]:
+    """`means` is by δ and C. Of values of C that tie, the smallest is the best."""
+    curves = means.round(12).unstack("delta").sort_index(axis=1, ascending=False)
+    if len(curves) == 1:
+        return []
+    best, tightest = curves.idxmax(), curves.iloc[:, -1]
+    if best.nunique() == 1:
+        where = "every δ" if len(best) > 1 else f"δ = {tightest.name:g}"
+        return [f"The best C is {format_C(best.iloc[0])} at {where}."]
+    peaks = [f"{format_C(C)} at δ = {delta:g}" for delta, C in best.items()]
+    sentences = [f"Stopping early changes the best C: it is {_joined(peaks)}."]
+    losses = tightest.max() - tightest[best.to_numpy()]
+    if losses.notna().all():
+        loss = _points(losses.max())
+        sentences.append(f"Trained on to δ = {tightest.name:g}, the worst of these choices loses {loss}.")
+    return sentences
+
+
+def _spread_over_seeds(scored: pd.DataFrame) -> str:
+    if "seed" not in scored or scored.seed.nunique() == 1:
+        return "One seed cannot tell a real difference from the luck of the rows' order."
+    cells = scored.groupby(["delta", "C"]).walrus_accuracy
+    widest = (cells.max() - cells.min())[cells.size() > 1].groupby("delta").max().sort_index(ascending=False)
+    if not widest.any():
+        return "The seed changes no accuracy."
+    spreads = [f"{_points(spread)} at δ = {delta:g}" for delta, spread in widest.items()]
+    return f"The seed alone moves an accuracy by up to {_joined(spreads)}."
+
+
+def _subproblems(table: pd.DataFrame) -> list[str]:
+    seconds = table.pivot_table("seconds", ["varied", "size", "C"], "solver")
+    names = SOLVER_NAMES | {"clarabel": "Clarabel"}
+    sentences = []
+    for rival in ("clarabel", "shark"):
+        if rival in seconds and "walrus" in seconds:
+            multiples = seconds[rival] / seconds.walrus
+            ends = dict.fromkeys(f"{float(f'{end:.2g}'):,g}" for end in (multiples.min(), multiples.max()))
+            sentences.append(f"{names[rival]} takes {' to '.join(ends)} times as long as Walrus.")
+    errors = table.groupby("solver", sort=False).error.max()
+    largest = [f"{error:.1g} for {names[solver]}" for solver, error in errors.items()]
+    return [*sentences, f"The largest error is {_joined(largest)}."]
+
+
+def _convergence(table: pd.DataFrame) -> list[str]:
+    if table.rate.isna().all():
+        return [f"A rate cannot be fitted to {counted(len(table), 'epoch')}."]
+    later, rate = table.iloc[len(table) // 2 :], table.rate.iloc[0]
+    span = f"epochs {later.epoch.iloc[0]:,} to {later.epoch.iloc[-1]:,}"
+    if rate >= 1 or later.distance.nunique() == 1:
+        return [f"The distance did not shrink over {span}."]
+    explained = 1 - np.log(later.distance / later.fitted).var() / np.log(later.distance).var()
+    tenfold = counted(int(np.ceil(np.log(0.1) / np.log(rate))), "epoch")
+    shape = "close to straight" if explained >= STRAIGHT else "not yet straight"
+    return [
+        f"Over {span}, an epoch multiplies the distance by {rate:.4f}, so it falls tenfold in {tenfold}.",
+        f"The curve is {shape} there: the line explains {explained:.1%} of its variance.",
+    ]
