@@ -115,3 +115,12 @@ def test_only_another_split_of_letter_is_called_so():
     assert "split differently" in about_published(sample, [1])
     papers_classes = np.repeat(np.arange(5), [594, 567, 554, 598, 12_687])
     assert "split differently" not in about_published(replace(sample, y=papers_classes), [1])
+
+
+def test_one_panel_keeps_the_scale_of_the_whole_table():
+    table = accuracies({0.09: [0.5, 0.6, 0.7], 0.009: [0.8, 0.8, 0.9]})
+    panel = figures.accuracy_table(table, 0.009)
+    low, high = panel.layout.yaxis.range
+    assert [list(trace.y) for trace in panel.data] == [[0.8, 0.9, 0.8]] * 2 and low < 0.5 and high > 0.9
+    with pytest.raises(InputError, match=r"no rows with δ = 0\.5"):
+        figures.accuracy_table(table, 0.5)

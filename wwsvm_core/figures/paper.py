@@ -21,10 +21,17 @@ from wwsvm_core.figures.style import (
     translucent,
 )
 from wwsvm_core.figures.tables import require_table
+from wwsvm_core.support.errors import InputError
 
 
-def _panel_for_each_delta(table: pd.DataFrame, **layout: Any) -> tuple[go.Figure, list[pd.DataFrame]]:
+def _panel_for_each_delta(
+    table: pd.DataFrame, only: float | None, **layout: Any
+) -> tuple[go.Figure, list[pd.DataFrame]]:
     deltas = sorted(table.delta.unique(), reverse=True)
+    if only is not None:
+        if only not in deltas:
+            raise InputError(f"The table has no rows with δ = {only}.")
+        deltas = [only]
     titles = [f"δ = {delta:g}" for delta in deltas]
     figure = make_subplots(
         cols=max(len(deltas), 1), shared_yaxes=True, subplot_titles=titles, horizontal_spacing=0.03
@@ -34,10 +41,13 @@ def _panel_for_each_delta(table: pd.DataFrame, **layout: Any) -> tuple[go.Figure
     return figure, [table[table.delta == delta] for delta in deltas]
 
 
-def time_ratios(table: pd.DataFrame) -> go.Figure:
-    """Figure 2. A mark is the median over seeds, and its bar their range. Hollow marks are synthetic sets."""
+def time_ratios(table: pd.DataFrame, delta: float | None = None) -> go.Figure:
+    """Figure 2. A mark is the median over seeds, and its bar their range. Hollow marks are synthetic sets.
+
+    With `delta`, only its panel is drawn, on the scale of the whole table.
+    """
     require_table("table", table, "ratio", "the result of experiments.time_ratios")
-    figure, panels = _panel_for_each_delta(table)
+    figure, panels = _panel_for_each_delta(table, delta)
     Cs = sorted(table.C.unique())
     for panel, rows in enumerate(panels, 1):
         ratios = rows.groupby(["C", "data", "k"], as_index=False).ratio.agg(["median", "min", "max"])
@@ -86,10 +96,13 @@ def time_ratios(table: pd.DataFrame) -> go.Figure:
     return figure.update_layout(yaxis_title="Walrus's time / Shark's")
 
 
-def accuracy_table(table: pd.DataFrame) -> go.Figure:
-    """Test accuracy against C for each δ: our mean over the seeds, their range, and the published values."""
+def accuracy_table(table: pd.DataFrame, delta: float | None = None) -> go.Figure:
+    """Test accuracy against C for each δ: our mean over the seeds, their range, and the published values.
+
+    With `delta`, only its panel is drawn, on the scale of the whole table.
+    """
     require_table("table", table, "walrus_accuracy", "the result of experiments.accuracy_table")
-    figure, panels = _panel_for_each_delta(table, yaxis_title="test accuracy")
+    figure, panels = _panel_for_each_delta(table, delta, yaxis_title="test accuracy")
     for panel, rows in enumerate(panels, 1):
         by_C = rows.groupby("C")  # in rising order, however the grid was given
         traces = [_seed_band(by_C.walrus_accuracy.agg(["min", "max"]))] if len(by_C) < len(rows) else []
@@ -103,7 +116,12 @@ def accuracy_table(table: pd.DataFrame) -> go.Figure:
             traces.append(go.Scatter(x=published.index, y=published, name=name, mode="markers", marker=ring))
         for trace in traces:
             figure.add_trace(trace.update(legendgroup=trace.name, showlegend=panel == 1), row=1, col=panel)
-    return figure.update_xaxes(C_axis(table.C, PHONE_LETTERS // max(len(panels), 1))).update_yaxes(SHARE_AXIS)
+    figure.update_xaxes(C_axis(table.C, PHONE_LETTERS // max(len(panels), 1))).update_yaxes(SHARE_AXIS)
+    accuracies = table.filter(like="_accuracy").melt().value.dropna()
+    if len(accuracies):
+        margin = max(0.06 * (accuracies.max() - accuracies.min()), 0.002)
+        figure.update_yaxes(range=[accuracies.min() - margin, accuracies.max() + margin])
+    return figure
 
 
 def _seed_band(ranges: pd.DataFrame) -> go.Scatter:
