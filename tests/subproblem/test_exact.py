@@ -4,7 +4,14 @@ from fractions import Fraction as F
 import numpy as np
 import pytest
 
-from wwsvm_core.subproblem.exact import comma_caution, read_C, read_vector, write_decimal, write_number
+from wwsvm_core.subproblem.exact import (
+    comma_caution,
+    read_C,
+    read_vector,
+    read_whole_number,
+    write_decimal,
+    write_number,
+)
 from wwsvm_core.support.errors import InputError
 
 
@@ -101,6 +108,13 @@ def test_commas_that_can_only_separate_or_stand_alone_do_so(v):
 def test_commas_that_stand_alone_among_whole_numbers_get_a_caution():
     assert "v has 2" in comma_caution("1,5") and "v has 4" in comma_caution("1,5,2,5")
     assert comma_caution("1, 5") == comma_caution("4,7,5.5") == ""
+
+
+def test_a_whole_number_is_refused_and_never_rounded_or_clipped():
+    assert read_whole_number(" 1e3", "The seed", 0, 1000) == 1000
+    for text in ("1.5", "-1", "1001"):
+        with pytest.raises(InputError, match=f"The seed, “{text}”, must be a whole number from 0 to 1000"):
+            read_whole_number(text, "The seed", 0, 1000)
 
 
 def test_a_shortened_number_never_looks_exact():

@@ -73,6 +73,13 @@ def read_number(value: Any, name: str) -> Fraction:
     return read_number(number / divisor, name)
 
 
+def read_whole_number(value: Any, name: str, least: int, most: int) -> int:
+    number = read_number(value, name)
+    if number.denominator != 1 or not least <= number <= most:
+        raise InputError(f"{name}, {_quote(str(value))}, must be a whole number from {least} to {most}.")
+    return int(number)
+
+
 def read_C(value: Any) -> Fraction:
     C = read_number(value, "C")
     if C <= 0:
