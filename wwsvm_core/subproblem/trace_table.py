@@ -94,7 +94,7 @@ def _latex_number(text: str) -> str:
 
 def _latex_tabular(rows: list[list[str]]) -> list[str]:
     characters = sum(max(map(len, column)) for column in list(zip(*rows, strict=True))[:8])
-    size, gap = (r"\small", 4) if characters <= _LATEX_CHARACTERS else (r"\scriptsize", 2)
+    size, gap = (r"\small", 3) if characters <= _LATEX_CHARACTERS else (r"\scriptsize", 2)
     lines = [rf"\medskip{{{size}\setlength{{\tabcolsep}}{{{gap}pt}}%", r"\begin{tabular}{rlrrrrrrcccc}"]
     lines += [r"\hline", *_LATEX_HEADER, r"\hline"]
     for t, event, *numbers, at_C, under_C, over_0, at_0 in rows:
