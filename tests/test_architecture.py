@@ -72,8 +72,8 @@ def test_the_public_names_are_kept():
         wwsvm_core.experiments: "load_sample hold_out diagnose trajectories time_ratios accuracy_table "
         "subproblem_times linear_convergence finding",
         wwsvm_core.figures: "sweep block_paths block_errors block_work row_by_row class_sizes projection "
-        "objectives gaps accuracies confusion dual_mass beta_counts weights cross_validation time_ratios "
-        "accuracy_table subproblem_times linear_convergence",
+        "race objectives gaps accuracies confusion dual_mass beta_counts weights cross_validation "
+        "time_ratios accuracy_table subproblem_times linear_convergence",
     }
     for module, names in released.items():
         assert module.__all__ == names.split()

@@ -1,36 +1,26 @@
 """Solvers side by side on one problem, each on its own clock, to one absolute gap."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from wwsvm_core.experiments.laps import Lap, format_seconds, is_milestone, too_close
 from wwsvm_core.experiments.names import SOLVER_NAMES
+from wwsvm_core.experiments.race_explanation import explain
 from wwsvm_core.support.checks import whole_number
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.memory import require_memory
 from wwsvm_core.training.problem import Problem, make_problem
-from wwsvm_core.training.result import Result, checked_rows, in_column_order
+from wwsvm_core.training.result import Result, checked_rows, in_column_order, score_blocks
 from wwsvm_core.training.run import SOLVERS, Run, memory_needed, warn_unconverged
 from wwsvm_core.training.stopping import MAX_EPOCHS, StoppingRule
 
-TOO_CLOSE = 1.05  # Repeating a run moves its time by about this much.
-TOO_SHORT = 1e-3  # Seconds. Under it, calling the kernels takes longer than they do.
-
-
-class Lap(NamedTuple):
-    solver: str
-    epoch: int
-    seconds: float
-    primal: float
-    dual: float
-    gap: float
-    accuracy: float
-
 
 def _checked_test(test: Any, problem: Problem) -> tuple[Any, np.ndarray] | None:
+    """The rows, and the position of each one's class: −1 for a class that training never saw."""
     if test is None:
         return None
     if not isinstance(test, tuple | list) or len(test) != 2:
@@ -38,9 +28,11 @@ def _checked_test(test: Any, problem: Problem) -> tuple[Any, np.ndarray] | None:
     X, y = checked_rows(in_column_order(test[0], problem.columns), problem.shape[1]), np.asarray(test[1])
     if y.shape != X.shape[:1]:
         raise InputError(f"The test X has {X.shape[0]:,} rows, but its y has the shape {y.shape}.")
-    if set(y.tolist()).isdisjoint(problem.classes.tolist()):
+    positions = {name: position for position, name in enumerate(problem.classes.tolist())}
+    labels = np.array([positions.get(name, -1) for name in y.tolist()])
+    if not (labels >= 0).any():
         raise InputError("No test label is one of the training classes. Are one numbers and the other text?")
-    return X, y
+    return X, labels
 
 
 class Race:
@@ -65,7 +57,9 @@ class Race:
         needed = sum(memory_needed(name, problem) for name in names)
         require_memory(needed, f"Running {len(names)} solvers at once", "Run one at a time.")
         self._max_epochs, self._test = whole_number("max_epochs", max_epochs, 1), _checked_test(test, problem)
+        self._classes, self._features_in_a_row = problem.shape[2], problem.X.size / max(problem.shape[0], 1)
         self._laps: list[Lap] = []
+        self._tracks: dict[str, list[Lap]] = {name: [] for name in names}  # The same laps, by solver.
         self.target_gap: float | None = None
 
     def _advance(self) -> Iterator[Lap]:
@@ -80,8 +74,10 @@ class Race:
                         del running[name]
                         continue
                     self._share_target(run)
-                    self._laps.append(Lap(name, *epoch, self._accuracy(run)))
-                    yield self._laps[-1]
+                    lap = Lap(name, *epoch, self._accuracy(run))
+                    self._laps.append(lap)
+                    self._tracks[name].append(lap)
+                    yield lap
         finally:
             running.clear()  # Frees the solvers at once, also when a traceback keeps this frame.
 
@@ -95,8 +91,13 @@ class Race:
     def _accuracy(self, run: Run) -> float:
         """Off the clock, and ever more rarely as the epochs grow."""
         epoch = len(run.history)
-        due = run.converged or epoch == self._max_epochs or epoch % (1 + epoch // 32) == 0
-        return run.accuracy(*self._test) if self._test and due else np.nan
+        due = run.converged or epoch == self._max_epochs or is_milestone(epoch - 1)
+        if not (self._test and run.latest and due):
+            return np.nan
+        X, labels = self._test
+        blocks = score_blocks(X, run.latest.W)
+        right = sum(np.count_nonzero(scores.argmax(axis=1) == labels[rows]) for rows, scores in blocks)
+        return int(right) / len(labels)
 
     @property
     def progress(self) -> float:
@@ -109,7 +110,7 @@ class Race:
     @property
     def standings(self) -> pd.DataFrame:
         """Each solver's last row of the history, and whether it has converged."""
-        last = {lap.solver: lap for lap in self._laps[:]}
+        last = {name: laps[-1] for name, laps in self._tracks.items() if laps}
         table = pd.DataFrame(list(last.values()), columns=Lap._fields)
         return table.assign(converged=[self._runs[name].converged for name in last])
 
@@ -136,12 +137,16 @@ class Race:
             sentences.append(_fast_verdict(seconds))
         return " ".join(sentences)
 
+    @property
+    def explanation(self) -> str:
+        """Why Walrus and Shark ended as they did. It is empty until both have reached the target."""
+        walrus, shark = self._tracks.get("walrus"), self._tracks.get("shark")
+        if not (walrus and shark and self._runs["walrus"].converged and self._runs["shark"].converged):
+            return ""
+        return explain(walrus, shark, self._classes, self._features_in_a_row)
+
     def __repr__(self) -> str:
         return f"<Race: {self.verdict}>"
-
-
-def format_seconds(seconds: float) -> str:
-    return f"{1000 * seconds:.3g} ms" if seconds < 0.9995 else f"{seconds:,.{2 if seconds < 10 else 1}f} s"
 
 
 def _paper_verdict(entrants: list[str], seconds: dict[str, float], goal: str) -> str:
@@ -153,7 +158,7 @@ def _paper_verdict(entrants: list[str], seconds: dict[str, float], goal: str) ->
     shown = [format_seconds(time) for time in times]
     if len(finished) == 1:
         return f"{names[0]} reached {goal} in {shown[0]}" + (f", and {behind} did not." if behind else ".")
-    if times[1] < TOO_SHORT or times[1] < TOO_CLOSE * times[0] or not times[0]:
+    if too_close(*times):
         return f"Too close to call: {names[0]} reached {goal} in {shown[0]}, and {names[1]} in {shown[1]}."
     return (
         f"{names[0]} won: it reached {goal} in {shown[0]}, "
@@ -194,7 +199,7 @@ def race(
 
     Returns:
         A race with the tables `history` and `standings`, `results` (by solver), `target_gap`, `progress`,
-        `verdict` and `notes`.
+        `verdict`, `explanation` and `notes`.
     """
     contest = Race(X, y, C, solvers, StoppingRule(tol, gap_decay), max_epochs, seed, test)
     for _ in contest._advance():

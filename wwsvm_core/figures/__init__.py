@@ -13,6 +13,7 @@ __all__, __getattr__, __dir__ = lazy_names(
         "row_by_row": ".rows",
         "class_sizes": ".data",
         "projection": ".data",
+        "race": ".race_player.player",
         "objectives": ".curves",
         "gaps": ".curves",
         "accuracies": ".curves",

@@ -9,8 +9,8 @@ import streamlit as st
 
 from wwsvm_core import figures
 from wwsvm_core.data.csv_export import safe_csv
+from wwsvm_core.experiments.laps import format_seconds
 from wwsvm_core.experiments.names import OUR_MODEL
-from wwsvm_core.experiments.racing import format_seconds
 from wwsvm_core.experiments.tuning import Tuning, tune
 from wwsvm_ui.data.choice import ChosenData
 from wwsvm_ui.train.controls import preset_controls

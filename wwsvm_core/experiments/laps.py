@@ -1,0 +1,39 @@
+"""The record of a race: one lap for each solver and epoch. Reading it needs no solver."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from typing import NamedTuple
+
+TOO_CLOSE = 1.05  # Repeating a run moves its time by about this much.
+TOO_SHORT = 1e-3  # Seconds. Under it, calling the kernels takes longer than they do.
+
+# The laps that are scored and drawn, counted from 0: the first 32, then 16 for each doubling.
+MILESTONES = [*range(32), *(place << doubling for doubling in range(1, 40) for place in range(16, 32))]
+
+
+class Lap(NamedTuple):
+    solver: str
+    epoch: int
+    seconds: float
+    primal: float
+    dual: float
+    gap: float
+    accuracy: float
+
+
+def milestones(start: int, stop: int) -> Sequence[int]:
+    return MILESTONES[bisect_left(MILESTONES, start) : bisect_left(MILESTONES, stop)]
+
+
+def is_milestone(place: int) -> bool:
+    return bool(milestones(place, place + 1))
+
+
+def too_close(seconds: float, other_seconds: float) -> bool:
+    """Whether another run of the same race might well end the other way."""
+    shorter, longer = sorted((seconds, other_seconds))
+    return longer < TOO_SHORT or longer < TOO_CLOSE * shorter or not shorter
+
+
+def format_seconds(seconds: float) -> str:
+    return f"{1000 * seconds:.3g} ms" if seconds < 0.9995 else f"{seconds:,.{2 if seconds < 10 else 1}f} s"

@@ -1,0 +1,109 @@
+// Axes, ticks and lines: from numbers to pixels.
+
+const DASHES = { solid: "none", dash: "9 6", dot: "1 6", dashdot: "10 6 1 6" };
+
+function addShape(parent, tag, attributes, text = "") {
+  const shape = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) shape.setAttribute(name, value);
+  shape.textContent = text;
+  return parent.appendChild(shape);
+}
+
+function evenTicks(low, high, most) {
+  const rough = (high - low) / most;
+  const power = 10 ** Math.floor(Math.log10(rough));
+  const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough * 0.999);
+  const first = Math.ceil(low / step);
+  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, count) => (first + count) * step);
+}
+
+function logTicks(low, high, most) {
+  if (high < 5 * low) return evenTicks(low, high, most);
+  const [first, last] = [Math.floor(Math.log10(low)), Math.ceil(Math.log10(high))];
+  const decades = Array.from({ length: last - first + 1 }, (_, count) => first + count);
+  const ticksAt = (factors, stride) =>
+    decades
+      .filter((decade) => decade % stride === 0)
+      .flatMap((decade) => factors.map((factor) => factor * 10 ** decade))
+      .filter((tick) => low <= tick && tick <= high);
+  const choices = [ticksAt([1, 2, 5], 1), ticksAt([1, 3], 1), ticksAt([1], 1)];
+  return choices.find((ticks) => ticks.length <= most) ?? ticksAt([1], Math.ceil(decades.length / most));
+}
+
+function tickText(value) {
+  const plain = value === 0 || (Math.abs(value) >= 1e-4 && Math.abs(value) < 1e7);
+  const text = value.toLocaleString("en-US", { maximumSignificantDigits: 7, notation: plain ? "standard" : "scientific" });
+  return text.replace("E", "e");
+}
+
+// `margin` is the share of the range that is left free at each end.
+function makeScale([low, high], [from, to], { log = false, margin = 0 } = {}) {
+  const isLog = log && low > 0;
+  const [warp, unwarp] = isLog ? [Math.log10, (value) => 10 ** value] : [Number, Number];
+  const width = warp(high) - warp(low);
+  const free = width > 1e-9 * Math.abs(warp(high)) ? margin * width : 0.01 * (Math.abs(warp(high)) || 1);
+  const [first, last] = [warp(low) - free, warp(high) + free];
+  const scale = (value) => from + ((warp(value) - first) / (last - first)) * (to - from);
+  scale.ticks = (most) => (isLog ? logTicks : evenTicks)(unwarp(first), unwarp(last), Math.max(most, 2));
+  scale.isLog = isLog;
+  return scale;
+}
+
+// Empties the picture and draws its axes.
+function drawAxes(svg, { axis, ranges }, quantity, { log, margin, text = tickText, titles }) {
+  const { clientWidth: width, clientHeight: height } = svg;
+  const em = parseFloat(getComputedStyle(svg).fontSize);
+  const [top, bottom, right] = [0.4 * em, height - (titles ? 2.7 : 1.5) * em, width - em];
+  svg.replaceChildren();
+  const y = ranges && makeScale(ranges[quantity], [bottom, top], { log, margin });
+  const yTicks = y?.ticks((bottom - top) / ((titles ? 2.2 : 1.8) * em)) ?? [];
+  const longest = Math.max(titles ? 7 : 4, ...yTicks.map((tick) => text(tick).length));
+  const left = (0.55 * longest + 0.6) * em;
+  addShape(svg, "path", { class: "frame", d: `M${left},${top}V${bottom}H${right}` });
+  if (!ranges) return undefined;
+
+  for (const tick of yTicks) {
+    addShape(svg, "path", { class: "grid", d: `M${left},${y(tick)}H${right}` });
+    addShape(svg, "text", { class: "tick", x: left - 0.4 * em, y: y(tick) + 0.33 * em, "text-anchor": "end" }, text(tick));
+  }
+  const x = makeScale(ranges[axis], [left, right]);
+  const inMilliseconds = axis === "seconds" && ranges.seconds[1] < 1;
+  const unit = axis === "epoch" ? "" : inMilliseconds ? " ms" : " s";
+  for (const tick of x.ticks((right - left) / ((titles ? 5 : 4) * em))) {
+    if (tick < 0 || (axis === "epoch" && !Number.isInteger(tick))) continue;
+    const label = tick ? tickText(inMilliseconds ? 1000 * tick : tick) + unit : "0";
+    const middle = Math.min(x(tick), width - 0.3 * em * label.length);
+    addShape(svg, "path", { class: "frame", d: `M${x(tick)},${bottom}v4` });
+    addShape(svg, "text", { class: "tick", x: middle, y: bottom + 1.25 * em, "text-anchor": "middle" }, label);
+  }
+  if (titles) {
+    addShape(svg, "text", { class: "tick", x: (left + right) / 2, y: height - 0.3 * em, "text-anchor": "middle" }, titles[axis]);
+  }
+  return { svg, x, y, axis, left, right, top, bottom, em };
+}
+
+// A line's corners up to the play's position. Between two epochs it ends part of the way along its segment.
+function cornersOf({ x, y, axis }, track, quantity, position = Infinity) {
+  const points = track.points.filter((point) => point[quantity] !== null);
+  const corners = points.map((point) => [x(point[axis]), y(point[quantity])]);
+  const passed = corners.filter((_, place) => points[place][axis] <= position);
+  const isUnderWay = passed.length > 0 && passed.length < corners.length;
+  return isUnderWay ? [...passed, [x(position), heightAt(corners, x(position))]] : passed;
+}
+
+// The height of a line at this pixel, if the line passes there.
+function heightAt(corners, x) {
+  const next = corners.findIndex((corner) => corner[0] >= x);
+  if (next <= 0) return corners[next]?.[0] === x ? corners[next][1] : undefined;
+  const [[x0, y0], [x1, y1]] = corners.slice(next - 1, next + 1);
+  return y0 + ((y1 - y0) * (x - x0)) / (x1 - x0);
+}
+
+function pathThrough(corners) {
+  return "M" + corners.map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`).join("L");
+}
+
+function drawLine({ svg }, track, corners, kind) {
+  const look = { class: `line ${kind}`, stroke: track.colour, "stroke-dasharray": DASHES[track.dash] };
+  if (corners.length) addShape(svg, "path", { ...look, d: pathThrough(corners), "data-solver": track.name });
+}

@@ -1,0 +1,67 @@
+// Names at the ends of the main picture's lines, kept clear of the lines and of each other.
+
+const [ABOVE, BELOW] = [-1, 1];
+const NAME_DISTANCE = 9; // Pixels from a line's end.
+
+function nameLines(chart, view, bands) {
+  const { svg, em, bottom } = chart;
+  const finished = bands.filter((band) => hasFinished(band.track, view.axis, view.position));
+  const names = new Names(chart);
+  for (const { track, primal } of finished) {
+    const [x, y] = primal.at(-1);
+    addShape(svg, "path", { class: "post", stroke: track.colour, d: `M${x},${y}V${bottom}` });
+  }
+  for (const band of bands) {
+    const { track } = band;
+    const look = { class: "name", fill: track.colour };
+    if (finished.includes(band)) {
+      const end = track.points.at(-1);
+      const result = view.axis === "epoch" ? `epoch ${tickText(end.epoch)}` : end.secondsText;
+      names.add(`✓ ${result}`, look, [band.primal.at(-1)[0], bottom], ABOVE);
+    }
+    names.add(`${track.name} primal`, look, band.primal.at(-1), ABOVE, bands.map((other) => other.primal));
+    names.add(`${track.name} dual`, look, band.dual.at(-1), BELOW, bands.map((other) => other.dual));
+  }
+  for (const run of view.earlier) {
+    const [x, y] = cornersOf(chart, run.tracks[0], "primal").at(-1);
+    names.add(run.name, { class: "name earlier-name" }, [x, y + 0.4 * em], ABOVE);
+  }
+}
+
+class Names {
+  taken = [];
+
+  constructor(chart) {
+    this.chart = chart;
+    this.height = 1.2 * chart.em;
+  }
+
+  // To the right of the line's end if there is room, and on that side of all the `lines` that pass there.
+  add(text, look, [x, y], side, lines = []) {
+    const { svg, em, left, right } = this.chart;
+    const label = addShape(svg, "text", look, text);
+    const width = label.getComputedTextLength();
+    const fitsRight = x + NAME_DISTANCE + width <= right + em;
+    const start = Math.max(fitsRight ? x + NAME_DISTANCE : x - NAME_DISTANCE - width, left + 4);
+    const heights = [y, ...lines.map((corners) => heightAt(corners, start) ?? y)];
+    const edge = side === ABOVE ? Math.min(...heights) : Math.max(...heights);
+    const middle = this.freeHeight(start, width, edge + side * 0.85 * em, side);
+    this.taken.push({ start, width, middle });
+    label.setAttribute("x", start);
+    label.setAttribute("y", middle + 0.35 * em);
+  }
+
+  freeHeight(start, width, height, side) {
+    const [highest, lowest] = [this.chart.top + 0.2 * this.height, this.chart.bottom - 0.5 * this.height];
+    const wanted = Math.min(Math.max(height, highest), lowest);
+    const neighbours = this.taken.filter((box) => box.start < start + width + 8 && start < box.start + box.width + 8);
+    const isFree = (middle) =>
+      highest <= middle && middle <= lowest && neighbours.every((box) => Math.abs(box.middle - middle) > this.height - 0.1);
+    const beyond = (direction) =>
+      neighbours
+        .map((box) => box.middle + direction * this.height)
+        .filter((middle) => direction * (middle - wanted) > 0)
+        .sort((one, other) => direction * (one - other));
+    return [wanted, ...beyond(side), ...beyond(-side)].find(isFree) ?? wanted;
+  }
+}

@@ -1,0 +1,153 @@
+// Joins the controls, the playback and the pictures.
+
+const PHASE_LABELS = { waiting: "Starting…", live: "Live", paused: "Paused", stopped: "Stopped", ended: "Finished" };
+const LONGEST_FRAME_SECONDS = 0.25; // A hidden tab gets no frames, and its play waits.
+const AXIS_GLIDE_SECONDS = 0.12;
+
+function widestRanges([ranges, ...others]) {
+  const widen = ([name, ends]) => {
+    const all = [ends, ...others.map((other) => other[name] ?? ends)].flat();
+    return [name, [Math.min(...all), Math.max(...all)]];
+  };
+  return Object.fromEntries(Object.entries(ranges).map(widen));
+}
+
+function mountRace(host, { earlier = [], startAtEnd = false, onEnd } = {}) {
+  host.innerHTML = RACE_MARKUP;
+  const find = (selector) => host.querySelector(selector);
+  const [root, slider, playButton, skipButton] = [".race", "[type=range]", ".play", ".skip"].map(find);
+  const axisButtons = [...host.querySelectorAll(".axis-choice button")];
+  const playback = new Playback();
+  const overlaid = new Set();
+  let message = { state: "running" };
+  let [tracks, earlierRuns, axis, axisEnd] = [[], [], "seconds", 0];
+  let frame, lastFrameTime;
+
+  const stretch = () => stretchOf(tracks, axis);
+  const atRest = () => ["ended", "stopped"].includes(root.dataset.phase);
+
+  function currentPhase() {
+    if (message.ranges) return playback.phase(message.state, stretch());
+    return { running: "waiting", stopped: "stopped", done: "ended" }[message.state];
+  }
+
+  function draw(elapsed = 0) {
+    const shown = earlierRuns.filter((run) => overlaid.has(run.name));
+    const ranges = message.ranges && widestRanges([message.ranges, ...shown.map((run) => run.ranges)]);
+    let gliding = false;
+    if (ranges) {
+      // The axis glides to its new length as points arrive, but always holds what is drawn.
+      const wanted = ranges[axis][1];
+      axisEnd += (wanted - axisEnd) * Math.min(elapsed / AXIS_GLIDE_SECONDS, 1);
+      gliding = axisEnd > 0 && !shown.length && Math.abs(wanted - axisEnd) > 0.002 * wanted;
+      axisEnd = gliding ? Math.max(axisEnd, playback.position) : wanted;
+      ranges[axis] = [0, axisEnd];
+    }
+    root.classList.toggle("with-accuracy", Boolean(ranges?.accuracy));
+    const view = { tracks, earlier: shown, ranges, axis, position: playback.position, target: message.target };
+    drawReadout(find(".readout tbody"), view);
+    drawObjectives(find(".objectives svg"), view);
+    drawGaps(find(".gaps svg"), view);
+    drawAccuracies(find(".accuracies svg"), view);
+    showPhase(currentPhase());
+    return gliding;
+  }
+
+  function showPhase(phase) {
+    const justEnded = phase === "ended" && root.dataset.phase !== "ended";
+    const write = (element, text) => element.textContent !== text && (element.textContent = text);
+    root.dataset.phase = phase;
+    write(find(".pace"), PHASE_LABELS[phase] ?? message.pace);
+    write(playButton, atRest() ? "Replay" : playback.paused ? "Play" : "Pause");
+    write(skipButton, message.state === "running" ? "Skip to now" : "Skip to end");
+    write(find(".race-verdict"), phase === "ended" ? message.verdict : "");
+    write(find(".explanation"), phase === "ended" ? message.explanation : "");
+    root.classList.toggle("with-outcome", phase === "ended" && Boolean(message.verdict));
+    playButton.disabled = slider.disabled = !message.ranges;
+    skipButton.setAttribute("aria-disabled", !message.ranges || atRest() || phase === "live");
+    slider.value = message.ranges ? (slider.max * playback.position) / stretch().end : 0;
+    for (const button of axisButtons) button.setAttribute("aria-pressed", button.value === axis);
+    if (justEnded) onEnd?.();
+  }
+
+  function onFrame(time) {
+    const elapsed = Math.min((time - (lastFrameTime ?? time)) / 1000, LONGEST_FRAME_SECONDS);
+    if (message.ranges) playback.advance(elapsed, message, stretch());
+    const gliding = draw(elapsed);
+    const { phase } = root.dataset;
+    const moving = gliding || phase === "slowed" || (phase === "live" && playback.position < stretch().end);
+    lastFrameTime = moving ? time : undefined;
+    frame = moving ? requestAnimationFrame(onFrame) : undefined;
+  }
+
+  function refresh() {
+    frame ??= requestAnimationFrame(onFrame);
+  }
+
+  // A control's effect is drawn at once, so that the next press acts on it.
+  function listen(element, event, action) {
+    element.addEventListener(event, (details) => {
+      action(details);
+      draw();
+      refresh();
+    });
+  }
+
+  function playOrPause() {
+    if (atRest()) playback.goBack(stretch().start, false);
+    else playback.goBack(playback.position, !playback.paused);
+  }
+
+  function scrub() {
+    const { start, end } = stretch();
+    if (slider.value === slider.max) playback.skip(stretch());
+    else playback.goBack(Math.max((end * slider.value) / slider.max, start), true);
+  }
+
+  function chooseAxis(chosen) {
+    const share = message.ranges && playback.position / stretch().end;
+    [axis, axisEnd] = [chosen, 0];
+    if (share) playback.position = share * stretch().end;
+  }
+
+  function setEarlier(runs) {
+    const drawable = runs.filter((run) => run.message.ranges);
+    const names = (some) => JSON.stringify(some.map((run) => run.name));
+    const sameBoxes = names(drawable) === names(earlierRuns);
+    earlierRuns = drawable.map(({ name, message }) => ({ name, ranges: message.ranges, tracks: mergeTracks([], message) }));
+    if (!sameBoxes) find(".earlier").replaceChildren(...earlierRuns.map(overlayBox));
+    refresh();
+  }
+
+  function overlayBox({ name }) {
+    const label = document.createElement("label");
+    const box = Object.assign(document.createElement("input"), { type: "checkbox", checked: overlaid.has(name) });
+    listen(box, "change", () => (box.checked ? overlaid.add(name) : overlaid.delete(name)));
+    label.append(box, name);
+    return label;
+  }
+
+  function update(news) {
+    const isFirst = !message.ranges;
+    [message, tracks] = [news, mergeTracks(tracks, news)];
+    if (isFirst && startAtEnd && message.ranges) playback.skip(stretch());
+    refresh();
+  }
+
+  listen(playButton, "click", playOrPause);
+  listen(skipButton, "click", () => message.ranges && playback.skip(stretch()));
+  listen(slider, "input", scrub);
+  listen(slider, "pointerdown", () => atRest() || playback.goBack(playback.position, true));
+  for (const button of axisButtons) listen(button, "click", () => chooseAxis(button.value));
+  const resizing = new ResizeObserver(refresh);
+  resizing.observe(root);
+  setEarlier(earlier);
+
+  function unmount() {
+    cancelAnimationFrame(frame);
+    resizing.disconnect();
+    root.remove();
+  }
+
+  return { update, setEarlier, unmount };
+}

@@ -1,0 +1,141 @@
+"""What the player is told about a race. A server asks many times a second, so only new laps are written."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+from wwsvm_core.experiments.laps import Lap, format_seconds, milestones
+from wwsvm_core.experiments.names import SOLVER_NAMES
+from wwsvm_core.figures.style import CLASS_COLOURS, SOLVER_COLOURS, SOLVER_DASHES
+from wwsvm_core.figures.tables import require_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from wwsvm_core.experiments.racing import Race
+
+PLAY_SECONDS = 7
+_SMALLEST_GAP = 1e-16  # As a share of the primal. A log axis has no 0.
+_OTHER_DASHES = ("dashdot", "solid", "dash", "dot")
+
+State = Literal["running", "stopped", "done"]
+
+
+@dataclass(frozen=True)
+class Recording:
+    """A race's laps and words, without its data and models."""
+
+    tracks: Mapping[str, Sequence[Lap]]
+    target_gap: float | None = None
+    verdict: str = ""
+    explanation: str = ""
+
+    @classmethod
+    def of(cls, history: "pd.DataFrame", target_gap: float | None = None, verdict: str = "") -> "Recording":
+        """From the history of a race or of one result, or the table of `experiments.trajectories`."""
+        for column in ("epoch", "seconds", "primal", "dual"):
+            require_table("history", history, column, "a race, or the .history of a result or a race")
+        table = history.assign(solver=history.get("solver", "Solver"), gap=history.primal - history.dual)
+        tracks: dict[str, list[Lap]] = {}
+        for lap in map(Lap._make, table.reindex(columns=Lap._fields).itertuples(index=False)):
+            if math.isfinite(lap.epoch + lap.seconds + lap.gap):
+                tracks.setdefault(str(lap.solver), []).append(lap)
+        return cls(tracks, target_gap, verdict)
+
+    @classmethod
+    def of_race(cls, contest: "Race") -> "Recording":
+        explanation = " ".join([contest.explanation, *contest.notes]).strip()
+        return cls(contest._tracks, contest.target_gap, contest.verdict, explanation)
+
+
+def race_update(
+    source: "Race | Recording | None", since: int = 0, *, state: State = "done"
+) -> dict[str, Any]:
+    """The message for the player's `update`. Its "cursor" is the `since` of the next call."""
+    if source is None:
+        source = Recording({})
+    elif not isinstance(source, Recording):
+        source = (
+            Recording.of_race(source) if state == "done" else Recording(source._tracks, source.target_gap)
+        )
+    # Solvers take turns, so none that still runs is more than a lap behind the longest track.
+    # This is read before the laps are, since another thread may be adding to them.
+    cursor = max(max(map(len, source.tracks.values()), default=0) - 1, 0)
+
+    solvers, drawn = [], []
+    for position, (solver, laps) in enumerate(source.tracks.items()):
+        last = len(laps) - 1
+        places = [*milestones(0, last), last] if laps else []
+        drawn += [laps[place] for place in places]
+        points = [_point(place, laps[place]) for place in places if place >= min(since, last)]
+        reached = bool(laps and source.target_gap is not None and laps[last].gap <= source.target_gap)
+        solvers.append(_look(solver, position) | {"points": points, "reached": reached})
+
+    message = {"state": state, "cursor": cursor, "solvers": solvers, "playSeconds": PLAY_SECONDS}
+    if drawn:
+        message["ranges"] = ranges = _ranges(drawn, source.target_gap)
+        message["pace"] = _pace(ranges["seconds"][1], state)
+    if source.target_gap:
+        message["target"] = {"gap": source.target_gap, "text": f"target {_gap_text(source.target_gap)}"}
+    if state == "done":
+        message |= {"verdict": source.verdict, "explanation": source.explanation}
+    return message
+
+
+def _look(solver: str, position: int) -> dict[str, Any]:
+    return {
+        "name": SOLVER_NAMES.get(solver, solver),
+        "colour": SOLVER_COLOURS.get(solver, CLASS_COLOURS[-1 - position % len(CLASS_COLOURS)]),
+        "dash": SOLVER_DASHES.get(solver, _OTHER_DASHES[position % len(_OTHER_DASHES)]),
+    }
+
+
+def _point(place: int, lap: Lap) -> list[Any]:
+    """In the order that `readPoint` in tracks.js expects."""
+    scored = not math.isnan(lap.accuracy)
+    numbers = (lap.seconds, lap.primal, lap.dual, _drawn_gap(lap))
+    return [
+        place,
+        lap.epoch,
+        *(float(f"{number:.7g}") for number in numbers),
+        round(lap.accuracy, 4) if scored else None,
+        format_seconds(lap.seconds),
+        _gap_text(lap.gap),
+        f"{lap.accuracy:.1%}" if scored else "",
+    ]
+
+
+def _drawn_gap(lap: Lap) -> float:
+    return max(lap.gap, _SMALLEST_GAP * (abs(lap.primal) or 1))
+
+
+def _gap_text(gap: float) -> str:
+    return f"{gap:,.0f}" if 100 <= gap < 1e9 else f"{gap:.3g}"
+
+
+def _ranges(laps: list[Lap], target_gap: float | None) -> dict[str, list[float]]:
+    """They hold every point that is drawn, so no line ever leaves its axes."""
+    _, epochs, seconds, primals, duals, gaps, accuracies = zip(*laps, strict=True)
+    gap_ends = [_drawn_gap(laps[gaps.index(gap)]) for gap in (min(gaps), max(gaps))]
+    if target_gap:
+        gap_ends.append(target_gap)
+    ranges = {
+        "seconds": [0, max(seconds)],
+        "epoch": [0, max(epochs)],
+        "objective": [min(duals), max(primals)],
+        "gap": [min(gap_ends), max(gap_ends)],
+    }
+    if scored := [accuracy for accuracy in accuracies if not math.isnan(accuracy)]:
+        ranges["accuracy"] = [max(min(scored) - 0.005, 0), min(max(scored) + 0.005, 1)]
+    return ranges
+
+
+def _pace(seconds: float, state: State) -> str:
+    """How the play's speed compares with the solvers' clocks."""
+    if state == "running" or not seconds:
+        return "Slowed" if seconds < PLAY_SECONDS else "Replay"
+    slowing = PLAY_SECONDS / seconds
+    if slowing >= 1.5:
+        return f"Slowed {float(f'{slowing:.2g}'):,.0f} times"
+    return f"Sped up {1 / slowing:,.0f} times" if 1 / slowing >= 1.5 else "Replay"
