@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from wwsvm_core.experiments.grids import format_C
+from wwsvm_core.experiments.laps import TOO_CLOSE, format_seconds
 from wwsvm_core.experiments.names import SOLVER_NAMES
-from wwsvm_core.experiments.racing import TOO_CLOSE, format_seconds
 from wwsvm_core.support.checks import require_type
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.wording import counted
