@@ -1,17 +1,30 @@
-"""Navigation only. Start the app with `wwsvm app` or `streamlit run app/main.py`."""
+"""The server and its navigation. Start it with `wwsvm app` or `streamlit run app/main.py`."""
 
 import streamlit as st
 
-st.set_page_config(page_icon="📊", layout="wide")
-st.navigation(
-    [
-        st.Page("../pages/sweep.py", title="Sweep", default=True),
-        st.Page("../pages/one_block.py", title="One block"),
-        st.Page("../pages/row_by_row.py", title="Row by row"),
-        st.Page("../pages/train.py", title="Train"),
-        st.Page("../pages/tune.py", title="Tune"),
-        st.Page("../pages/predict.py", title="Predict"),
-        st.Page("../pages/paper.py", title="Paper"),
-    ],
-    position="top",
-).run()
+from wwsvm_ui.visit.channel import visiting
+from wwsvm_ui.visit.lifespan import lifespan
+from wwsvm_ui.visit.routes import routes
+from wwsvm_ui.widgets.header import page_style
+
+
+def navigate() -> None:
+    st.set_page_config(page_icon="📊", layout="wide")
+    page = st.navigation(
+        [
+            st.Page("../pages/sweep.py", title="Sweep", default=True),
+            st.Page("../pages/one_block.py", title="One block"),
+            st.Page("../pages/row_by_row.py", title="Row by row"),
+            st.Page("../pages/train.py", title="Train"),
+            st.Page("../pages/tune.py", title="Tune"),
+            st.Page("../pages/predict.py", title="Predict"),
+            st.Page("../pages/paper.py", title="Paper"),
+        ],
+        position="top",
+    )
+    page_style()
+    with visiting():
+        page.run()
+
+
+app = st.App(navigate, routes=routes(), lifespan=lifespan)

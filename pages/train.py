@@ -1,37 +1,43 @@
 """Train: race the solvers on a data set, then look at the model."""
 
-from functools import partial
-
 import streamlit as st
 
+from wwsvm_core.experiments.race_presets import FIRST_RACE
 from wwsvm_ui.data.picker import pick_data, warn_if_other_data
-from wwsvm_ui.train.controls import trial_controls
-from wwsvm_ui.train.curves import show_curves
+from wwsvm_ui.train.controls import preset_buttons, trial_controls
 from wwsvm_ui.train.results import show_results
-from wwsvm_ui.train.trials import current_trial
+from wwsvm_ui.train.trials import Trials
+from wwsvm_ui.visit.visit import visitors
 from wwsvm_ui.widgets.header import page_header
-from wwsvm_ui.widgets.progress import live
+from wwsvm_ui.widgets.messages import escape_markdown
+from wwsvm_ui.widgets.race_view import race_view
 
 page_header(
     "Train",
     "The **primal** comes down and the **dual** climbs; the optimum lies in the **gap** between them. "
-    "Walrus and Shark visit the rows in the same order, each on its own clock. "
+    "**Walrus** solves each row’s subproblem exactly and **Shark** greedily, on the same rows in the same "
+    "order. **Fast** goes beyond the paper: use it when you only want the model. "
     "**C** is the price of a margin violation.",
     "3_walrus_against_shark.ipynb",
 )
-data = pick_data()
+data = pick_data(FIRST_RACE.sample)
 trial_controls(data)
+trials = visitors(Trials)
+trial = trials.current
 
-if (trial := current_trial()) is None:
-    st.info(
-        "Press **Start**. Walrus solves each row's subproblem exactly and Shark greedily, both inside the "
-        "paper's loop. Walrus gains with many classes: try the synthetic sample. Fast is a tuned solver for "
-        "the same problem, and the one to use when you only want the model."
-    )
-    st.stop()
+with st.container(key="train_race", gap="xsmall"):
+    with st.container(horizontal=True, vertical_alignment="center"):
+        title = (
+            f"**Run {trial.number}:** {escape_markdown(trial.description)}" if trial else "Press **Start**."
+        )
+        st.container().markdown(title)
+        preset_buttons()
+    with st.container(key="train_warnings"):
+        if trial:
+            warn_if_other_data(trial.data, data)
+        if trial and trial.job.error:
+            st.error(escape_markdown(trial.job.error))
+    race_view(trial.job if trial else None, earlier=trials.overlays())
 
-with st.container():
-    warn_if_other_data(trial.data, data)
-live(trial.job, partial(show_curves, trial))
-if not trial.job.active and trial.job.value:
-    show_results(trial, trial.job.value)
+if trial and (contest := trial.ended_race):
+    show_results(trials, trial, contest)

@@ -5,9 +5,9 @@ import os
 import click
 
 from wwsvm_core.support.locations import APP_SCRIPT
-from wwsvm_core.support.memory import LIMIT_VARIABLE
+from wwsvm_core.support.memory import BUDGET_VARIABLE, LIMIT_VARIABLE
 
-SHARED_LIMIT_MB = 1000
+SHARED_LIMIT_MB, SHARED_BUDGET_MB = 1000, 3000
 _THIS_MACHINE = ("localhost", "127.0.0.1", "::1")
 
 
@@ -26,7 +26,14 @@ _THIS_MACHINE = ("localhost", "127.0.0.1", "::1")
     help="Refuse any one file or run that would need more, and any upload over a tenth of it.  "
     f"[default: the free memory on localhost, else {SHARED_LIMIT_MB}]",
 )
-def command(port: int | None, host: str, memory_limit: int | None) -> None:
+@click.option(
+    "--memory-budget",
+    type=click.IntRange(1),
+    metavar="MB",
+    help="What the whole server may use. A file or run that does not fit beside the others is told so.  "
+    f"[default: the free memory on localhost, else {SHARED_BUDGET_MB} or three times --memory-limit]",
+)
+def command(port: int | None, host: str, memory_limit: int | None, memory_budget: int | None) -> None:
     """Start the app, and open it in a browser if there is one."""
     from streamlit.web.cli import main as streamlit  # Slow, and `wwsvm --help` imports this module.
 
@@ -34,4 +41,6 @@ def command(port: int | None, host: str, memory_limit: int | None) -> None:
     if limit := memory_limit or (None if host in _THIS_MACHINE else SHARED_LIMIT_MB):
         os.environ[LIMIT_VARIABLE] = str(limit)
         options.append(f"--server.maxUploadSize={max(limit // 10, 1)}")
+    if memory_budget or host not in _THIS_MACHINE:
+        os.environ[BUDGET_VARIABLE] = str(memory_budget or max(SHARED_BUDGET_MB, 3 * (memory_limit or 0)))
     streamlit(["run", str(APP_SCRIPT), *options], prog_name="streamlit")

@@ -3,12 +3,14 @@
 They run in a process of their own: a thread cannot stop their fits, and Crammer-Singer ignores `max_iter`.
 """
 
+import os
 import time
 import warnings
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, wait
 from functools import partial
 
+import psutil
 from joblib.externals.loky import ProcessPoolExecutor
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import LogisticRegression
@@ -32,9 +34,10 @@ POLL_SECONDS = 0.05
 _folds: list[Fold] = []  # In the worker, which is sent them once.
 
 
-def _receive(folds: Sequence[Fold]) -> None:
+def _receive(folds: Sequence[Fold]) -> int:
     _folds[:] = folds
     threadpool_limits(1)
+    return os.getpid()
 
 
 def _fit(model: str, C: float, place: int, seed: int) -> Score:
@@ -50,10 +53,14 @@ def _fit(model: str, C: float, place: int, seed: int) -> Score:
     return Score(model, C, _folds[place].number, accuracy, seconds, converged)
 
 
-def _await(future: Future, seconds: float) -> float:
+def _await(future: Future, seconds: float, process: psutil.Process | None = None) -> float:
     """Wait for at most this long, not counting time at checkpoints. Return what is left."""
     while not future.done() and seconds > 0:
+        if process:
+            process.suspend()  # While its job is stopped or waits for a core, so does the fit.
         checkpoint()
+        if process:
+            process.resume()
         started = time.monotonic()
         wait([future], POLL_SECONDS)
         seconds -= time.monotonic() - started
@@ -66,11 +73,11 @@ def baseline_scores(model: str, folds: Sequence[Fold], seed: int, time_cap: floa
     try:
         received = worker.submit(_receive, folds)
         _await(received, float("inf"))
-        received.result()
+        process = psutil.Process(received.result())
         for C in BASELINES[model][1]:
             for place in range(len(folds)):
                 score = worker.submit(_fit, model, C, place, seed)
-                time_cap = _await(score, time_cap)
+                time_cap = _await(score, time_cap, process)
                 if not score.done():
                     return
                 yield score.result()

@@ -73,7 +73,7 @@ def read_number(value: Any, name: str) -> Fraction:
     return read_number(number / divisor, name)
 
 
-def read_whole_number(value: Any, name: str, least: int, most: int) -> int:
+def read_whole_number(value: Any, name: str, least: int, most: int = 10**9) -> int:
     number = read_number(value, name)
     if number.denominator != 1 or not least <= number <= most:
         raise InputError(f"{name}, {_quote(str(value))}, must be a whole number from {least} to {most}.")

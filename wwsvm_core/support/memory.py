@@ -1,12 +1,24 @@
 """Refuse work that cannot fit in memory, before any of it is allocated."""
 
+import gc
 import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import psutil
 
 from wwsvm_core.support.errors import InputError
 
 LIMIT_VARIABLE = "WWSVM_MEMORY_LIMIT_MB"  # `wwsvm app --memory-limit` sets it.
+BUDGET_VARIABLE = "WWSVM_MEMORY_BUDGET_MB"  # for the whole process, from `wwsvm app --memory-budget`
+_TOO_SMALL_TO_REFUSE = 5e6
+
+_reservations: list[float] = []
+
+
+class OverBudget(InputError):
+    """The memory is in use for others, so the same work may fit later."""
 
 
 def format_size(size: float) -> str:
@@ -23,3 +35,32 @@ def require_memory(needed: float, purpose: str, advice: str) -> None:
     if needed > min(free, limit):
         bound = f"{format_size(free)} is free" if free < limit else f"the limit here is {format_size(limit)}"
         raise InputError(f"{purpose} needs about {format_size(needed)} of memory, and {bound}. {advice}")
+    budget = 1e6 * float(os.environ.get(BUDGET_VARIABLE) or "inf")
+    if needed > _TOO_SMALL_TO_REFUSE and _in_use() + needed > budget:
+        release_memory()
+        if (used := _in_use()) + needed > budget:
+            raise OverBudget(
+                f"{purpose} needs about {format_size(needed)} of memory, and the server is using "
+                f"{format_size(used)} of its {format_size(budget)}. Try again when others have finished."
+            )
+
+
+def _in_use() -> float:
+    return float(psutil.Process().memory_info().rss + sum(_reservations))
+
+
+@contextmanager
+def memory_reserved(needed: float, purpose: str, advice: str) -> Iterator[None]:
+    """For memory that fills slowly, such as an upload's. Others count it as used from the start."""
+    require_memory(needed, purpose, advice)
+    _reservations.append(needed)
+    try:
+        yield
+    finally:
+        _reservations.remove(needed)
+
+
+def release_memory() -> None:
+    gc.collect()
+    if pyarrow := sys.modules.get("pyarrow"):
+        pyarrow.default_memory_pool().release_unused()

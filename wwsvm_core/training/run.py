@@ -46,6 +46,12 @@ def compile_solver(name: str, dense: bool) -> None:
         solver.run_epoch(epoch, lambda _: -1.0)
 
 
+def compile_all() -> None:
+    for dense in (True, False):
+        for name in SOLVERS:
+            compile_solver(name, dense)
+
+
 def _runs_dense(solver: str, problem: Problem) -> bool:
     return isinstance(problem.X, np.ndarray) or (solver == "fast" and prefers_dense(problem.X))
 

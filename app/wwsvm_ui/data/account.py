@@ -11,9 +11,10 @@ from wwsvm_core.data.dataset import Dataset
 from wwsvm_core.data.samples import SAMPLES
 from wwsvm_core.figures.data import class_sizes, projection
 from wwsvm_core.support.wording import Caution, counted
-from wwsvm_ui.data.choice import Choice, ChosenData
+from wwsvm_ui.data.choice import Choice
+from wwsvm_ui.data.source import ChosenData, Source
 from wwsvm_ui.widgets.chart import chart
-from wwsvm_ui.widgets.fields import bound
+from wwsvm_ui.widgets.fields import attribute, toggle
 from wwsvm_ui.widgets.messages import escape_markdown
 
 _HEIGHT = 215
@@ -23,13 +24,14 @@ _PREVIEW_ROWS = 100
 def show_summary(choice: Choice, dataset: Dataset, chosen: ChosenData | None) -> None:
     """One line, with the switch for the rest of the account, which starts open for a visitor's own file."""
     text = f"**{escape_markdown(dataset.name)}**: {escape_markdown(headline(dataset))}"
-    st.markdown(f"{text} {escape_markdown(_testing(chosen))}" if chosen else text, width="stretch")
     remarks = _remarks(chosen.notes if chosen else dataset.notes)
-    switch = bound("account", choice.account_open, lambda now: setattr(choice, "account_open", now))
-    st.toggle(f"Preview and {counted(len(remarks), 'note')}" if remarks else "Preview", **switch)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.container().markdown(f"{text} {escape_markdown(_testing(chosen))}" if chosen else text)
+        label = f"Preview and {counted(len(remarks), 'note')}" if remarks else "Preview"
+        toggle(label, attribute(choice, "account_open"))
 
 
-def show_account(choice: Choice, dataset: Dataset, notes: Sequence[str]) -> None:
+def show_account(choice: Choice, source: Source, notes: Sequence[str]) -> None:
     """Cautions always show."""
     if cautions := [note for note in notes if isinstance(note, Caution)]:
         st.warning(escape_markdown("\n".join(cautions)))
@@ -37,13 +39,13 @@ def show_account(choice: Choice, dataset: Dataset, notes: Sequence[str]) -> None
         return
     with st.container(border=True):
         table, sizes, points = st.columns([4, 3, 4])
-        first_rows = choice.derived("preview", lambda data: preview(data, _PREVIEW_ROWS))
+        first_rows = source.derived("preview", lambda data: preview(data, _PREVIEW_ROWS))
         table.dataframe(first_rows, height=_HEIGHT, placeholder="missing")
         with sizes:
-            chart(choice.derived("sizes", _compact(class_sizes)), key="data_class_sizes")
+            chart(source.derived("sizes", _compact(class_sizes)), key="data_class_sizes")
         with points:
-            chart(choice.derived("projection", _compact(projection)), key="data_projection")
-        sample = SAMPLES.get(choice.source)
+            chart(source.derived("projection", _compact(projection)), key="data_projection")
+        dataset, sample = source.dataset(), SAMPLES.get(source.sample or "")
         origin = f"{sample.description} {sample.credit}" if sample else f"Read as {dataset.form}."
         st.markdown(escape_markdown("\n".join([f"{origin} {treatment(dataset)}", *_remarks(notes)])))
 

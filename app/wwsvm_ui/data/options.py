@@ -1,193 +1,128 @@
-"""The picker's controls that override the reader's guesses."""
+"""The picker's controls that override the reader's guesses. `place` tells one source's from another's."""
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 import streamlit as st
 
-from wwsvm_core.data.dataset import Dataset
-from wwsvm_core.data.formats.contents import Contents, Table
+from wwsvm_core.data.formats.contents import Table
 from wwsvm_core.data.profile import Profile
+from wwsvm_core.data.samples import SAMPLES
 from wwsvm_core.support.errors import InputError
-from wwsvm_ui.data.choice import Choice
-from wwsvm_ui.widgets.fields import bound
+from wwsvm_ui.data.file_options import file_controls, keyword
+from wwsvm_ui.data.source import Source
+from wwsvm_ui.visit.visit import visitors
+from wwsvm_ui.widgets.fields import Binding, attribute, button, menu, pills, slider, tabs, text_field, toggle
+
+Result = TypeVar("Result")
 
 _YES_OR_NO = {"Guess": None, "Yes": True, "No": False}
-_DELIMITERS = {
-    "Guess": None,
-    "Comma": ",",
-    "Semicolon": ";",
-    "Tab": "tab",
-    "Spaces": "space",
-    "Bar": "|",
-    "Colon": ":",
-}
-_DECIMALS = {"Guess": None, "Point: 1,234.5": ".", "Comma: 1.234,5": ","}
-_ENCODINGS = {
-    "Guess": None,
-    "UTF-8": "utf-8",
-    "UTF-16": "utf-16",
-    "Western (Windows-1252)": "cp1252",
-    "Western (Mac)": "mac-roman",
-    "Central European": "cp1250",
-    "Cyrillic": "cp1251",
-    "Greek": "cp1253",
-    "Turkish": "cp1254",
-    "Hebrew": "cp1255",
-    "Arabic": "cp1256",
-    "Japanese": "cp932",
-    "Simplified Chinese": "gb18030",
-    "Traditional Chinese": "big5",
-    "Korean": "cp949",
-}
 
 
-def label_control(choice: Choice, contents: Contents | None, dataset: Dataset | None) -> None:
+@dataclass
+class OptionsPanel:
+    tab: str = "Features"
+
+
+def unless_refused(step: Callable[[], Result]) -> Result | None:
+    """The picker shows the refusal, and the controls that could mend it must still be drawn."""
+    try:
+        return step()
+    except InputError:
+        return None
+
+
+def label_control(place: str, source: Source) -> None:
+    contents, dataset = unless_refused(source.contents), unless_refused(source.dataset)
     if not isinstance(contents, Table):
-        st.selectbox("Label", ["first on each line" if contents else "none yet"], disabled=True)
         return
 
-    def store(name: str | None) -> None:
-        _set(choice.keywords, "label", name)
-        _set_roles(choice, {name: None})
+    def store(name: str) -> None:
+        source.keywords["label"] = name
+        _set_roles(source, {name: None})
 
-    names = [column.name for column in contents.columns]
-    label = dataset.label if dataset else choice.keywords.get("label")
-    st.selectbox(
-        "Label",
-        names,
-        index=None,
-        placeholder="Choose a column",
-        help="The column that holds each row's class.",
-        **bound("label", label if label in names else None, store),
-    )
+    label = Binding(f"{place}_label", dataset.label if dataset else source.keywords.get("label"), store)
+    names, hint = [column.name for column in contents.columns], "The column that holds each row's class."
+    menu("Label", label, names, width=230, look="beside", placeholder="Choose a column", hint=hint)
 
 
-def options_panel(choice: Choice, contents: Contents | None, dataset: Dataset | None, own_test: bool) -> None:
-    features, labels, testing, file = st.tabs(["Features", "Labels", "Test rows", "File"])
-    with features:
-        _feature_controls(choice, contents, dataset)
-    with labels:
-        _label_switches(choice.keywords)
-    with testing:
-        _test_controls(choice, own_test)
-    with file:
-        if choice.upload:
-            file_controls("file", choice.keywords, contents)
-        else:
-            st.caption("These options are for a file of your own.")
-    st.button("Undo my changes", on_click=choice.forget_options)
+def options_panel(place: str, source: Source) -> None:
+    views = {"Features": _features, "Labels": _labels, "Test rows": _test_rows, "File": _file}
+    tab = replace(attribute(visitors(OptionsPanel), "tab"), key=f"{place}_tab")
+    views[tabs("Data options", tab, views.keys())](place, source)
+    button("Undo my changes", source.forget_options, key=f"{place}_undo")
 
 
-def _feature_controls(choice: Choice, contents: Contents | None, dataset: Dataset | None) -> None:
-    keywords = choice.keywords
-    for name, title, meaning in (
-        ("scale", "Scale the numbers", "Standardise them, or bring sparse ones into [−1, 1]."),
-        (
-            "constant",
-            "Add a constant feature",
-            "It gives each class an offset, which the paper's model lacks.",
-        ),
+def _features(place: str, source: Source) -> None:
+    contents, dataset = unless_refused(source.contents), unless_refused(source.dataset)
+    for name, title in (
+        ("scale", "Scale the numbers, so that no column outweighs the others"),
+        ("constant", "Add a constant feature, which gives each class an offset"),
     ):
-        current = getattr(dataset, name) if dataset else keywords.get(name, isinstance(contents, Table))
-        st.checkbox(title, help=meaning, **bound(name, current, _setter(keywords, name)))
+        in_use = getattr(dataset, name) if dataset else source.keywords.get(name, isinstance(contents, Table))
+        toggle(title, replace(keyword(place, source.keywords, name), value=in_use))
     if not isinstance(contents, Table):
         return
-    label = dataset.label if dataset else keywords.get("label")
+    label = dataset.label if dataset else source.keywords.get("label")
     names = [column.name for column in contents.columns if column.name != label]
     roles = dict.fromkeys(dataset.ignored, "ignored") if dataset else {}
-    roles |= dict.fromkeys(dataset.categorical if dataset else (), "categorical") | keywords.get("roles", {})
+    roles |= dict.fromkeys(dataset.categorical if dataset else (), "categorical")
+    roles |= source.keywords.get("roles", {})
 
     def natural_role(name: str) -> str:
-        table = choice.contents()  # Asked for again, so that the widget's callback does not keep it alive.
-        is_numeric = isinstance(table, Table) and Profile(table.find(name), table, ".").kind == "numeric"
+        is_numeric = Profile(contents.find(name), contents, ".").kind == "numeric"
         return "numeric" if is_numeric else "categorical"
 
     def role_control(title: str, role: str, otherwise: Callable[[str], str]) -> None:
-        before = [name for name in names if roles.get(name) == role]
+        holders = [name for name in names if roles.get(name) == role]
 
-        def store(after: list[str]) -> None:
-            added = {name: role for name in after if name not in before}
-            _set_roles(choice, added | {name: otherwise(name) for name in before if name not in after})
+        def keep_only(kept: list[str]) -> None:
+            _set_roles(source, {name: otherwise(name) for name in holders if name not in kept})
 
-        st.multiselect(title, names, placeholder="None", **bound(role, before, store))
+        adding = Binding(f"{place}_add_{role}", "", lambda name: _set_roles(source, {name: role}))
+        menu(title, adding, [name for name in names if name not in holders], placeholder="Add a column")
+        if holders:
+            pills(title, Binding(f"{place}_{role}", holders, keep_only), holders)
 
     role_control("Roles: columns left out", "ignored", natural_role)
     role_control("Roles: columns of categories", "categorical", lambda name: "numeric")
     st.caption("Every other column is read as numbers.")
 
 
-def _label_switches(keywords: dict[str, Any]) -> None:
-    _pick(r"A label such as NA or None is a class (na\_is\_class)", _YES_OR_NO, keywords, "na_is_class")
-    _pick(r"Red, red and red. are one value (merge\_spellings)", _YES_OR_NO, keywords, "merge_spellings")
+def _labels(place: str, source: Source) -> None:
     for name, label in (
-        ("trim_labels", r"Ignore spaces around labels (trim\_labels)"),
-        ("check_label", r"Refuse a label of measurements or names (check\_label)"),
+        ("na_is_class", "A label such as NA or None is a class"),
+        ("merge_spellings", "Red, red and red. are one value"),
     ):
-        st.checkbox(label, **bound(name, keywords.get(name, True), _setter(keywords, name, default=True)))
+        menu(f"{label} ({name})", keyword(place, source.keywords, name), _YES_OR_NO)
+    for name, label in (
+        ("trim_labels", "Ignore spaces around labels"),
+        ("check_label", "Refuse a label of measurements or names"),
+    ):
+        toggle(f"{label} ({name})", keyword(place, source.keywords, name, default=True))
 
 
-def _test_controls(choice: Choice, own_test: bool) -> None:
-    if choice.test_upload:
-        contents = None
-        with suppress(InputError):  # The picker shows it.
-            contents = choice.test_contents()
+def _test_rows(place: str, source: Source) -> None:
+    if test := source.test:
         st.caption("How the test file is read:")
-        file_controls("test", choice.test_keywords, contents)
-    elif own_test:
+        file_controls(f"{place}_test", test.keywords, unless_refused(lambda: source.test_contents(test)))
+    elif source.sample and len(SAMPLES[source.sample].files) != 1:
         st.caption("This sample has its own test rows.")
     else:
-        share = bound(
-            "holdout", choice.holdout_percent, lambda value: setattr(choice, "holdout_percent", value)
-        )
-        st.slider("Share of each class to hold out", 0, 50, step=5, format="%d%%", **share)
-        seed = bound("seed", choice.seed, lambda value: setattr(choice, "seed", value))
-        st.number_input("Seed of the split", 0, 2**31 - 1, **seed)
+        share = replace(attribute(source, "holdout_percent"), key=f"{place}_holdout")
+        slider("Share of each class to hold out, %", share, 0, 50)
+        text_field("Seed of the split", replace(attribute(source, "seed"), key=f"{place}_seed"))
 
 
-def file_controls(prefix: str, keywords: dict[str, Any], contents: Contents | None) -> None:
-    def store_sheet(sheet: str | None) -> None:
-        keywords.clear()  # They were about another sheet's columns.
-        _set(keywords, "sheet", sheet or None)
-
-    sheet = bound(f"{prefix}_sheet", keywords.get("sheet"), store_sheet)
-    if isinstance(contents, Table) and contents.sheets:
-        st.selectbox("Sheet", contents.sheets, index=None, placeholder="The largest table", **sheet)
-    elif contents is None:  # A refused workbook lists no sheets, but another of them may be fine.
-        st.text_input("Sheet, if it is a workbook", None, placeholder="Its name or position", **sheet)
-    left, right = st.columns(2)
-    with left:
-        header = bound(f"{prefix}_header", keywords.get("header"), _setter(keywords, "header"))
-        st.number_input("Header line (0 for none)", 0, 100_000, None, placeholder="Guess", **header)
-        _pick("Decimal mark", _DECIMALS, keywords, "decimal", prefix)
-    with right:
-        _pick("Delimiter", _DELIMITERS, keywords, "delimiter", prefix)
-        _pick("Encoding", _ENCODINGS, keywords, "encoding", prefix)
-
-
-def _pick(
-    label: str, choices: Mapping[str, Any], keywords: dict[str, Any], name: str, prefix: str = "pick"
-) -> None:
-    current = next(shown for shown, value in choices.items() if value == keywords.get(name))
-    st.selectbox(
-        label,
-        list(choices),
-        **bound(f"{prefix}_{name}", current, lambda shown: _set(keywords, name, choices[shown])),
-    )
-
-
-def _setter(keywords: dict[str, Any], name: str, default: Any = None) -> Callable[[Any], None]:
-    return lambda value: _set(keywords, name, None if value is default else value)
-
-
-def _set(keywords: dict[str, Any], name: str, value: Any) -> None:
-    if value is None:
-        keywords.pop(name, None)
+def _file(place: str, source: Source) -> None:
+    if source.file:
+        file_controls(place, source.keywords, unless_refused(source.contents))
     else:
-        keywords[name] = value
+        st.caption("These options are for a file of your own.")
 
 
-def _set_roles(choice: Choice, changes: Mapping[Any, str | None]) -> None:
-    roles = {name: role for name, role in {**choice.keywords.get("roles", {}), **changes}.items() if role}
-    _set(choice.keywords, "roles", roles or None)
+def _set_roles(source: Source, changes: Mapping[Any, str | None]) -> None:
+    roles = {name: role for name, role in {**source.keywords.pop("roles", {}), **changes}.items() if role}
+    if roles:
+        source.keywords["roles"] = roles

@@ -1,82 +1,51 @@
 """Choose a sample or upload a file, and see what was understood. The pages that train share the choice."""
 
 from collections.abc import Callable
-from pathlib import Path
-from typing import TypeVar
 
 import streamlit as st
 
-from wwsvm_core.data.samples import MOST_SYNTHETIC_CLASSES, SAMPLES, SYNTHETIC
+from wwsvm_core.data.samples import SAMPLES, SYNTHETIC
 from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.memory import OverBudget
 from wwsvm_ui.data.account import show_account, show_summary
-from wwsvm_ui.data.choice import UPLOAD, Choice, ChosenData, visitors_choice
-from wwsvm_ui.data.options import label_control, options_panel
-from wwsvm_ui.widgets.fields import bound
+from wwsvm_ui.data.choice import Choice
+from wwsvm_ui.data.file_options import file_controls
+from wwsvm_ui.data.options import label_control, options_panel, unless_refused
+from wwsvm_ui.data.source import ChosenData, Source
+from wwsvm_ui.visit.visit import current_visit, visitors
+from wwsvm_ui.widgets.fields import Binding, attribute, button, menu, symbol_field
 from wwsvm_ui.widgets.messages import escape_markdown
-from wwsvm_ui.widgets.uploads import FORMS, kept_file, uploader
+from wwsvm_ui.widgets.uploads import FORMS, remove_button, uploader
 
-Result = TypeVar("Result")
+_TEST_FILE = "Rows to score on, with the columns of your training file. Without it, some rows are held out."
 
 
-def pick_data() -> ChosenData | None:
+def pick_data(first_sample: str = "satimage") -> ChosenData | None:
     """Draw the controls and the account. None means that the data cannot be used, and the page says why."""
-    choice = visitors_choice()
-    refusals: list[str] = []
-
-    def attempt(step: Callable[[], Result]) -> Result | None:
-        try:
-            return None if refusals else step()
-        except InputError as error:
-            refusals.append(str(error))
-            return None
-
+    choice = visitors(Choice)
+    if "button_Start" in current_visit().presses:
+        choice.account_open = False  # The charts take its place on the screen.
     with st.container(key="data_picker", gap="xsmall"):  # One element, so that what follows keeps its place.
-        st.html(Path(__file__).with_suffix(".css"))
-        source, label, training, testing = st.columns([3, 3, 4, 4])
-        with source:
-            _source_control(choice)
-        with training:
-            uploader("train", "Or upload a training file", FORMS, choice.set_train_file)
-        with testing:
-            _test_file_control(choice)
-        with label, st.spinner("Reading…"):
-            contents, dataset, chosen = (
-                attempt(choice.contents),
-                attempt(choice.dataset),
-                attempt(choice.chosen),
-            )
-        with label:
-            if choice.source == SYNTHETIC:
-                classes = bound("classes", choice.classes, lambda count: setattr(choice, "classes", count))
-                st.number_input("Classes, k", 2, MOST_SYNTHETIC_CLASSES, step=10, **classes)
-            else:
-                label_control(choice, contents, dataset)
-        with st.container(horizontal=True, vertical_alignment="center"):
-            with st.popover("Data options"), st.container(width=520):
-                own_test = not choice.upload and len(SAMPLES[choice.source].files) != 1
-                options_panel(choice, contents, dataset, own_test)
-            if dataset is not None:
-                show_summary(choice, dataset, chosen)
-        for refusal in refusals:
-            st.error(
-                escape_markdown(
-                    f"{choice.upload.name}: {refusal}" if choice.upload and dataset is None else refusal
-                )
-            )
-        if dataset is not None:
-            show_account(choice, dataset, chosen.notes if chosen else dataset.notes)
+        controls = st.container(horizontal=True, vertical_alignment="center")
+        with st.container(key="reading"), st.spinner("Reading. Large files take turns."):
+            choice.accept_readable_uploads()
+            source = choice.picked or choice.sample(first_sample)
+            chosen = unless_refused(source.chosen)
+        dataset = unless_refused(source.dataset)
+        with controls:
+            _controls(choice, source)
+        _offered_uploads(choice)
+        if dataset:
+            show_summary(choice, dataset, chosen)
+        if chosen is None and _show_refusal("", source.chosen):
+            button("Try again", source.free_memory)
+        if dataset:
+            show_account(choice, source, chosen.notes if chosen else dataset.notes)
     return chosen
 
 
 def start_button(enabled: bool) -> bool:
-    """Also folds the account of the data away, so that the charts take its place on the screen."""
-
-    def fold() -> None:
-        visitors_choice().account_open = False
-
-    return st.button(
-        "Start", type="primary", icon=":material/play_arrow:", disabled=not enabled, on_click=fold
-    )
+    return button("Start", primary=True, icon="play", disabled=not enabled)
 
 
 def warn_if_other_data(used: ChosenData, shown: ChosenData | None) -> None:
@@ -85,20 +54,58 @@ def warn_if_other_data(used: ChosenData, shown: ChosenData | None) -> None:
         st.warning(f"The data above has changed. What follows is still about **{name}** as it was then.")
 
 
-def _source_control(choice: Choice) -> None:
-    own = {f"{choice.train_file.name} (your file)": UPLOAD} if choice.train_file else {}
-    sources = own | {name: name for name in SAMPLES}
-    shown = next(shown for shown, source in sources.items() if source == choice.source)
-    st.selectbox(
-        "Data set",
-        list(sources),
-        help="\n".join(f"- **{name}**: {sample.description}" for name, sample in SAMPLES.items()),
-        **bound("source", shown, lambda shown: setattr(choice, "source", sources[shown])),
-    )
+def _controls(choice: Choice, source: Source) -> None:
+    own = {f"{choice.own.file.name} (your file)": choice.own} if choice.own and choice.own.file else {}
+    sources = own | {name: choice.sample(name) for name in SAMPLES}
+    hint = SAMPLES[source.sample].description if source.sample else ""
+    menu("Data set", Binding("source", source, choice.pick), sources, width=250, look="beside", hint=hint)
+    with st.container(width="content"):
+        if source.sample == SYNTHETIC:
+            symbol_field("k", attribute(source, "classes"), width=110, hint="The number of classes.")
+        else:
+            label_control("data", source)
+    with st.popover("Data options"), st.container(width=520):
+        options_panel("data", source)
+    uploader("train", "Upload a training file", FORMS, choice.offer_training)
+    if source.test:
+        remove_button("test", source.test.file, lambda: setattr(source, "test", None))
+    else:
+        uploader("test", "Test file (optional)", _TEST_FILE, choice.offer_test)
 
 
-def _test_file_control(choice: Choice) -> None:
-    waiting = choice.test_file and not choice.upload
-    label = "Test file, waiting for your training file" if waiting else "Test file (optional)"
-    meaning = "Rows to score on, with the columns of your training file. Without it, some rows are held out."
-    kept_file("test", label, meaning, choice.test_file, choice.set_test_file)
+def _offered_uploads(choice: Choice) -> None:
+    training, test, own = choice.new_training, choice.new_test, choice.own
+    if training and training.file:
+        busy = _show_refusal(
+            f"{training.file.name} was not used, and nothing has changed. ", training.dataset
+        )
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if busy:
+                button("Try again", training.free_memory, key="retry_training")
+            else:
+                label_control("new", training)
+                with st.popover("Read it differently"), st.container(width=520):
+                    options_panel("new", training)
+            remove_button("new_training", training.file, lambda: setattr(choice, "new_training", None))
+    if test is None:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if choice.test_is_waiting or own is None:
+            st.markdown(
+                f"The test file **{escape_markdown(test.file.name)}** is waiting for your training file."
+            )
+        else:
+            _show_refusal(f"The test file {test.file.name} was not used. ", lambda: own.test_dataset(test))
+            with st.popover("Read the test file differently"), st.container(width=520):
+                file_controls("new_test", test.keywords, unless_refused(lambda: own.test_contents(test)))
+        remove_button("new_test", test.file, lambda: setattr(choice, "new_test", None))
+
+
+def _show_refusal(opening: str, step: Callable[[], object]) -> bool:
+    """True if the step only has to wait for memory."""
+    try:
+        step()
+    except InputError as error:
+        st.error(escape_markdown(f"{opening}{error}"))
+        return isinstance(error, OverBudget)
+    return False

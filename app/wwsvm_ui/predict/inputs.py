@@ -1,70 +1,104 @@
-"""The Predict page's two files, and what they lead to."""
+"""The Predict page's model and rows, and what they lead to. A refused upload changes nothing."""
 
 from dataclasses import dataclass, field
-from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 import pandas as pd
 import streamlit as st
 
+from wwsvm_core.experiments.names import SOLVER_NAMES
 from wwsvm_core.model import Model, as_model, prediction_table, read_rows
-from wwsvm_core.model_file import load_model, model_bytes
-from wwsvm_ui.data.options import file_controls
-from wwsvm_ui.train.trials import current_trial, nearest_optimum_first
-from wwsvm_ui.visit.departure import Held, free_memory_on_leaving
-from wwsvm_ui.widgets.uploads import FORMS, Upload, kept_file
+from wwsvm_core.model_file import load_model
+from wwsvm_core.support.errors import InputError
+from wwsvm_ui.data.file_options import file_controls
+from wwsvm_ui.data.reading import Memo
+from wwsvm_ui.data.source import RowsFile
+from wwsvm_ui.train.trials import Trials
+from wwsvm_ui.visit.visit import File, visitors
+from wwsvm_ui.widgets.messages import escape_markdown
+from wwsvm_ui.widgets.uploads import FORMS, remove_button, uploader
+
+
+class NamedModel(NamedTuple):
+    model: Model
+    source: str  # plain text
+    identity: object
 
 
 @dataclass
-class PredictionInputs(Held):
-    model_file: Upload | None = None
-    rows_file: Upload | None = None
-    options: dict[str, Any] = field(default_factory=dict)
-    _model: Model | None = None
-    _predictions: tuple[dict[str, Any], pd.DataFrame, list[str]] | None = None
+class PredictionInputs:
+    model_file: File | None = None
+    model_refusal: str = ""
+    rows: RowsFile | None = None
+    new_rows: RowsFile | None = None  # until it has been read
+    _uploaded: NamedModel | None = None
+    _memo: Memo = field(default_factory=Memo)
 
-    def set_model_file(self, file: Upload | None) -> None:
-        self.model_file, self._model, self._predictions = file, None, None
+    def offer_model(self, file: File) -> None:
+        try:
+            model = load_model(file.data)
+        except InputError as error:
+            self.model_refusal = f"{file.name} was not used, and nothing has changed. {error}"
+        else:
+            self.model_file, self.model_refusal = file, ""
+            self._uploaded = NamedModel(model, f"the file {file.name}", hash(file))
 
-    def set_rows_file(self, file: Upload | None) -> None:
-        self.rows_file, self.options, self._predictions = file, {}, None
+    def remove_model(self) -> None:
+        self.model_file, self.model_refusal, self._uploaded = None, "", None
 
-    def model(self) -> Model:
-        assert self.model_file
-        self._model = self._model or load_model(self.model_file.data)
-        return self._model
+    def model(self) -> NamedModel | None:
+        """An uploaded one, or else the one that is chosen on the Train page."""
+        trial = visitors(Trials).current
+        if self._uploaded or trial is None or (contest := trial.ended_race) is None:
+            return self._uploaded
+        result = trial.diagnosis(contest).result
+        source = (
+            f"{SOLVER_NAMES[result.solver]}’s model from run {trial.number} on Train: {trial.description}"
+        )
+        return NamedModel(as_model(result, trial.data.train), source, (source, len(result.history)))
 
-    def predictions(self) -> tuple[pd.DataFrame, list[str]]:
-        assert self.rows_file
-        if self._predictions is None or self._predictions[0] != self.options:
-            rows = read_rows(self.model(), self.rows_file.data, **self.options)
-            self._predictions = dict(self.options), prediction_table(self.model(), rows), rows.notes
-        return self._predictions[1:]
+    def predictions(self, model: NamedModel, rows: RowsFile) -> tuple[pd.DataFrame, list[str]]:
+        def predict() -> tuple[pd.DataFrame, list[str]]:
+            read = read_rows(model.model, rows.file.data, **rows.keywords)
+            return prediction_table(model.model, read), read.notes
+
+        key = model.identity, rows.identity, rows.keywords
+        return self._memo.once(rows.identity, key, predict, size=len(rows.file.data))
+
+    def offer_rows(self, file: File) -> None:
+        self.new_rows = RowsFile(file)
+        self._memo.clear()
 
 
-def prediction_inputs() -> PredictionInputs:
-    free_memory_on_leaving()
-    inputs: PredictionInputs = st.session_state.setdefault("prediction", PredictionInputs())
-    model, rows = st.columns(2)
-    with model:
-        kept_file("model", "Model file", "A .wwsvm file.", inputs.model_file, inputs.set_model_file)
-        _offer_trained_model(inputs)
-    with rows:
-        kept_file("rows", "New rows", FORMS, inputs.rows_file, inputs.set_rows_file)
-        if inputs.rows_file:
+def prediction_inputs(inputs: PredictionInputs, model: NamedModel | None) -> None:
+    refusal = _accept_new_rows(inputs, model)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        uploader("model", "Upload a model", "A .wwsvm file.", inputs.offer_model)
+        if inputs.model_file:
+            remove_button("model", inputs.model_file, inputs.remove_model)
+        uploader("rows", "Upload new rows", FORMS, inputs.offer_rows)
+        if inputs.rows:
             with st.popover("File options"), st.container(width=520):
-                file_controls("rows", inputs.options, None)
-    return inputs
+                file_controls("rows", inputs.rows.keywords, None)
+            remove_button("rows", inputs.rows.file, lambda: setattr(inputs, "rows", None))
+    if inputs.model_refusal:
+        st.error(escape_markdown(inputs.model_refusal))
+    if refused := inputs.new_rows:
+        st.error(escape_markdown(f"{refused.file.name} was not used, and nothing has changed. {refusal}"))
+        with st.container(horizontal=True):
+            with st.popover("Read it differently"), st.container(width=520):
+                file_controls("new_rows", refused.keywords, None)
+            remove_button("new_rows", refused.file, lambda: setattr(inputs, "new_rows", None))
 
 
-def _offer_trained_model(inputs: PredictionInputs) -> None:
-    trial = current_trial()
-    if trial is None or trial.job.active or (contest := trial.job.value) is None:
-        return
-
-    def use(name: str) -> None:
-        model = as_model(contest.results[nearest_optimum_first(contest)[0]], trial.data.train)
-        inputs.set_model_file(Upload.of(name, model_bytes(model)))
-
-    name = f"run{trial.number}.wwsvm"
-    st.button(f"Use the model of run {trial.number}, from Train", on_click=partial(use, name))
+def _accept_new_rows(inputs: PredictionInputs, model: NamedModel | None) -> str:
+    """Returns why not. Rows that come before any model wait for it."""
+    if inputs.new_rows is None:
+        return ""
+    try:
+        if model:
+            inputs.predictions(model, inputs.new_rows)
+    except InputError as error:
+        return str(error)
+    inputs.rows, inputs.new_rows = inputs.new_rows, None
+    return ""

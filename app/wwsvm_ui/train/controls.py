@@ -1,72 +1,106 @@
-"""The Train page's settings and its Start, Stop and Resume."""
+"""The Train page's settings, its two ready-made races, and its Start, Stop and Resume."""
+
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import streamlit as st
 
-from wwsvm_core.experiments.grids import read_float
+from wwsvm_core.data.samples import SYNTHETIC
+from wwsvm_core.experiments.grids import checked_delta, format_C, read_float
 from wwsvm_core.experiments.names import SOLVER_NAMES
+from wwsvm_core.experiments.race_presets import FIRST_RACE, SHARK_WINS, RacePreset
+from wwsvm_core.subproblem.exact import read_whole_number
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.training.stopping import MAX_EPOCHS
-from wwsvm_ui.data.choice import ChosenData
+from wwsvm_ui.data.choice import Choice
 from wwsvm_ui.data.picker import start_button
-from wwsvm_ui.train.trials import Settings, current_trial, start_trial
-from wwsvm_ui.widgets.fields import remembered, symbol_field
+from wwsvm_ui.data.source import ChosenData
+from wwsvm_ui.train.trials import Settings, Trials
+from wwsvm_ui.visit.visit import visitors
+from wwsvm_ui.widgets.fields import attribute, button, menu, pills, symbol_field, text_field
 from wwsvm_ui.widgets.messages import refusals
+from wwsvm_ui.widgets.progress import stop_button
 
-_RULES = {"tol": "Stop at gap ≤ tol × primal", "δ": "Stop at gap ≤ δ × first gap"}
-_RULE_DEFAULTS = {"tol": "0.001", "δ": "0.009"}
-_SOLVERS = {**SOLVER_NAMES, "fast": "Fast (beyond the paper)"}
+_RULES = {"Stop at gap ≤ tol × primal": "tol", "Stop at gap ≤ δ × first gap": "δ"}
+_SOLVERS = {name: solver for solver, name in SOLVER_NAMES.items()}
 
 
-def preset_controls(settings: Settings) -> None:
-    """Make the controls show settings that another page has chosen. The choice of solvers stays."""
-    values = {"C": f"{settings.C:.12g}", "rule": "tol", "tol": f"{settings.tol:g}", "seed": settings.seed}
-    values |= {"max_epochs": settings.max_epochs}
-    st.session_state["train_preset"] = values
+@dataclass
+class TrainForm:
+    """The controls, as typed."""
+
+    C: str = format_C(FIRST_RACE.C)
+    rule: str | None = None  # None until it is chosen
+    tol: str = "0.001"
+    delta: str = f"{FIRST_RACE.gap_decay:g}"
+    solvers: list[str] = field(default_factory=lambda: list(FIRST_RACE.solvers))
+    seed: str = "0"
+    max_epochs: str = str(MAX_EPOCHS)
+
+    def rule_for(self, data: ChosenData | None) -> str:
+        """The synthetic sample is there for the paper's race. On real data, people want a finished model."""
+        return self.rule or ("δ" if data and data.recipe.sample == SYNTHETIC else "tol")
+
+    def settings(self, data: ChosenData | None) -> Settings:
+        if not self.solvers:
+            raise InputError("Choose at least one solver.")
+        settings = Settings(
+            read_float(self.C, "C"),
+            tuple(self.solvers),
+            max_epochs=read_whole_number(self.max_epochs, "Most epochs", 1, 5 * MAX_EPOCHS),
+            seed=read_whole_number(self.seed, "Seed of the row order", 0),
+        )
+        if self.rule_for(data) == "tol":
+            return replace(settings, tol=read_float(self.tol, "tol"))
+        return replace(settings, gap_decay=checked_delta(read_float(self.delta, "δ")))
+
+    def show(self, settings: Settings, data: ChosenData) -> None:
+        """Take over settings that were chosen elsewhere. The choice of solvers stays."""
+        self.C = format_C(settings.C)
+        self.seed, self.max_epochs = str(settings.seed), str(settings.max_epochs)
+        if settings.gap_decay is None:
+            rule, self.tol = "tol", f"{settings.tol:g}"
+        else:
+            rule, self.delta = "δ", f"{settings.gap_decay:g}"
+        if rule != self.rule_for(data):
+            self.rule = rule
 
 
 def trial_controls(data: ChosenData | None) -> None:
-    for name, value in st.session_state.pop("train_preset", {}).items():
-        st.session_state[f"train_{name}"] = value
+    form, trials = visitors(TrainForm), visitors(Trials)
     with st.container(horizontal=True, vertical_alignment="center"):
-        C = symbol_field("C", "train_C", "1", width=115)
-        rule = st.selectbox(
-            "Stopping rule",
-            list(_RULES),
-            format_func=_RULES.__getitem__,
-            label_visibility="collapsed",
-            width=235,
-            **remembered("train_rule", "tol"),
-        )
-        limit = symbol_field(rule, f"train_{rule}", _RULE_DEFAULTS[rule], width=130)
-        solvers = st.pills(
-            "Solvers",
-            list(_SOLVERS),
-            format_func=_SOLVERS.__getitem__,
-            selection_mode="multi",
-            label_visibility="collapsed",
-            **remembered("train_solvers", list(_SOLVERS)),
-        )
+        symbol_field("C", attribute(form, "C"), width=105, hint="The price of a margin violation.")
+        rule = replace(attribute(form, "rule"), value=form.rule_for(data))
+        menu("Stopping rule", rule, _RULES, width=225, look="bare")
+        symbol_field(rule.value, attribute(form, "tol" if rule.value == "tol" else "delta"), width=115)
+        pills("Solvers", attribute(form, "solvers"), _SOLVERS)
         with st.popover("More"):
-            seed = st.number_input("Seed of the row order", 0, 10**9, **remembered("train_seed", 0))
-            epochs = st.number_input(
-                "Most epochs", 1, 5 * MAX_EPOCHS, **remembered("train_max_epochs", MAX_EPOCHS)
-            )
+            text_field("Seed of the row order", attribute(form, "seed"))
+            text_field("Most epochs", attribute(form, "max_epochs"))
         started = start_button(enabled=data is not None)
-        pause_place = st.container(width="content")
+        stop_place = st.container(width="content")
 
-    with st.container(), refusals():
-        if not solvers:
-            raise InputError("Choose at least one solver.")
-        stopping = {"tol" if rule == "tol" else "gap_decay": read_float(limit, rule)}
-        settings = Settings(read_float(C, "C"), tuple(solvers), max_epochs=epochs, seed=seed, **stopping)
+    with st.container(key="train_refusal"), refusals():
+        settings = form.settings(data)
         if started and data:
-            start_trial(data, settings)
+            trials.start(data, settings)
+    with stop_place:
+        stop_button(trials.current.job if trials.current else None)
 
-    job = trial.job if (trial := current_trial()) else None
-    if job and job.state == "paused":
-        pause_place.button("Resume", icon=":material/resume:", on_click=job.resume)
-    else:
-        running = job is not None and job.active
-        pause_place.button(
-            "Stop", icon=":material/stop:", disabled=not running, on_click=job.pause if job else None
-        )
+
+def preset_buttons() -> None:
+    for preset in (FIRST_RACE, SHARK_WINS):
+        button(preset.title, partial(_run_preset, preset), icon="play")
+
+
+def _run_preset(preset: RacePreset) -> None:
+    choice, form = visitors(Choice), visitors(TrainForm)
+    source = choice.sample(preset.sample)
+    source.forget_options()
+    source.classes = str(preset.classes)
+    choice.pick(source)
+    choice.account_open = False
+    settings, data = Settings(preset.C, tuple(preset.solvers), gap_decay=preset.gap_decay), source.chosen()
+    form.show(settings, data)
+    form.solvers = list(preset.solvers)
+    visitors(Trials).start(data, settings)

@@ -7,7 +7,7 @@ import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from wwsvm_core.experiments.racing import Race
-from wwsvm_ui.data.choice import Recipe
+from wwsvm_ui.data.source import Recipe
 from wwsvm_ui.train.trials import Trial
 
 
@@ -34,7 +34,9 @@ def _reading(recipe: Recipe) -> list[str]:
 
 def run_notebook(trial: Trial, contest: Race, solver: str) -> str:
     recipe, standings = trial.data.recipe, contest.standings.set_index("solver")
-    arguments = ["train.X", "train.y"] + ["test=(test.X, test.y)"] * bool(trial.data.test)
+    arguments = ["train.X", "train.y"]
+    if trial.data.test:
+        arguments.append("test=(test.X, test.y)")
     if trial.job.state != "done":
         arguments.append(f"callback=lambda contest: contest.standings.epoch.sum() >= {standings.epoch.sum()}")
     where = "" if recipe.sample else " Put the data files in the folder of this notebook."
@@ -51,8 +53,7 @@ def run_notebook(trial: Trial, contest: Race, solver: str) -> str:
             "print(contest.verdict)\n"
             'print("primal", result.primal)'
         ),
-        new_code_cell("figures.objectives(contest.history)"),
-        new_code_cell("figures.gaps(contest.history, target=contest.target_gap)"),
+        new_code_cell("figures.race(contest)"),
         new_code_cell(
             "diagnosis = experiments.diagnose(result, train, test)\n"
             f'print("{"test" if trial.data.test else "training"} accuracy", diagnosis.accuracy)\n'

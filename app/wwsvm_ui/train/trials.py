@@ -4,14 +4,16 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 
 import pandas as pd
-import streamlit as st
 
 from wwsvm_core.experiments.diagnosis import Diagnosis, diagnose
+from wwsvm_core.experiments.grids import format_C
+from wwsvm_core.experiments.names import SOLVER_NAMES
 from wwsvm_core.experiments.racing import Race, race
-from wwsvm_core.training.stopping import MAX_EPOCHS, StoppingRule
-from wwsvm_ui.data.choice import ChosenData
-from wwsvm_ui.visit.departure import Held
+from wwsvm_core.figures.race_player.updates import Recording
+from wwsvm_core.training.stopping import MAX_EPOCHS
+from wwsvm_ui.data.source import ChosenData
 from wwsvm_ui.visit.jobs import Job
+from wwsvm_ui.widgets.downloads import csv_with_source, file_name
 from wwsvm_ui.widgets.progress import start_job
 
 MOST_EARLIER = 8
@@ -28,76 +30,91 @@ class Settings:
     max_epochs: int = MAX_EPOCHS
     seed: int = 0
 
-    def __post_init__(self) -> None:
-        StoppingRule(self.tol, self.gap_decay)
-
     def __str__(self) -> str:
         rule = f"gap ≤ {self.tol:g} × primal" if self.gap_decay is None else f"δ = {self.gap_decay:g}"
         limit = f", at most {self.max_epochs:,} epochs" if self.max_epochs != MAX_EPOCHS else ""
-        return f"C = {self.C:g}, {rule}, seed {self.seed}{limit}"
+        return f"C = {format_C(self.C)}, {rule}, seed {self.seed}{limit}"
 
 
 @dataclass(frozen=True)
 class EarlierTrial:
+    """A run's curves, without its data and models, which are the large part."""
+
     number: int
     description: str
+    origin: str
     settings: Settings
-    history: pd.DataFrame
+    recording: Recording
     standings: pd.DataFrame
 
 
 @dataclass
-class Trial(Held):
+class Trial:
     number: int
     data: ChosenData
     settings: Settings
     job: Job[Race]
+    # What the visitor has chosen to look at. None and "" leave the choice to the page.
+    chosen_solver: str | None = None
+    weights_of: int = 0
+    line: str = ""
+    all_classes: bool = False
     _diagnosis: dict[tuple[str, int], Diagnosis] = field(default_factory=dict)
 
     @property
     def description(self) -> str:
         """Plain text, which holds the user's names."""
-        return f"{describe_data(self.data)}; {self.settings}"
+        return f"{self.data.description}; {self.settings}"
+
+    @property
+    def ended_race(self) -> Race | None:
+        """The race, once it has ended or while it is stopped."""
+        return None if self.job.active else self.job.value
+
+    def solver(self, contest: Race) -> str:
+        """Whose model is shown, downloaded and used by Predict: by default that nearest the optimum."""
+        return self.chosen_solver or str(contest.standings.sort_values("gap").solver.iloc[0])
+
+    def file_name(self, *parts: object, ending: str) -> str:
+        return file_name(self.data.stem, f"run{self.number}", f"C={self.settings.C:g}", *parts, ending=ending)
+
+    def csv(self, table: pd.DataFrame, solver: str = "") -> bytes:
+        """With a last column that says where the table came from."""
+        whose = f"{SOLVER_NAMES[solver]} on " if solver else ""
+        return csv_with_source(table, f"{whose}{self.description}")
 
     def as_earlier(self, contest: Race) -> EarlierTrial:
-        """Its curves without its data and models, which are the large part."""
-        return EarlierTrial(self.number, self.description, self.settings, contest.history, contest.standings)
+        curves = Recording.of_race(contest), contest.standings
+        return EarlierTrial(self.number, self.description, self.data.origin, self.settings, *curves)
 
-    def diagnosis(self, contest: Race, solver: str) -> Diagnosis:
+    def diagnosis(self, contest: Race) -> Diagnosis:
+        solver = self.solver(contest)
         key = solver, int(contest.standings.epoch.sum())
         if key not in self._diagnosis:
             self._diagnosis = {key: diagnose(contest.results[solver], self.data.train, self.data.test)}
         return self._diagnosis[key]
 
 
-def describe_data(data: ChosenData) -> str:
-    train = data.train
-    label = "" if train.schema.indices is not None else f", label {train.label}"
-    sizes = f"{len(train):,} training rows, {train.preparation.feature_count:,} prepared features"
-    return f"{train.name} ({sizes}{label}, {'scaled' if train.scale else 'unscaled'})"
+@dataclass
+class Trials:
+    current: Trial | None = None
+    earlier: list[EarlierTrial] = field(default_factory=list)
+    tab: str = "Mistakes"
 
+    def start(self, data: ChosenData, settings: Settings) -> None:
+        def work(publish: Callable[[Race], None]) -> Race:
+            test = (data.test.X, data.test.y) if data.test else None
+            return race(data.train.X, data.train.y, test=test, callback=publish, **asdict(settings))
 
-def nearest_optimum_first(contest: Race) -> list[str]:
-    """The solvers, by their gaps. The first has the model that is shown until another is chosen."""
-    return list(contest.standings.sort_values("gap").solver)
+        last, job = self.current, start_job("train", work)
+        if last and (contest := last.job.value):
+            self.earlier = [*self.earlier, last.as_earlier(contest)][-MOST_EARLIER:]
+        self.current = Trial(last.number + 1 if last else 1, data, settings, job)
 
-
-def current_trial() -> Trial | None:
-    return st.session_state.get("trial")
-
-
-def earlier_trials() -> list[EarlierTrial]:
-    return st.session_state.setdefault("earlier_trials", [])
-
-
-def start_trial(data: ChosenData, settings: Settings) -> None:
-    def work(publish: Callable[[Race], None]) -> Race:
-        test = (data.test.X, data.test.y) if data.test else None
-        return race(data.train.X, data.train.y, test=test, callback=publish, **asdict(settings))
-
-    last, earlier = current_trial(), earlier_trials()
-    job = start_job("train", work)
-    if last and (contest := last.job.value):
-        earlier.append(last.as_earlier(contest))
-        del earlier[:-MOST_EARLIER]
-    st.session_state["trial"] = Trial(last.number + 1 if last else 1, data, settings, job)
+    def overlays(self) -> dict[str, Recording]:
+        """The earlier runs on the current run's file or sample. Other data have other objectives."""
+        return {
+            f"run {run.number}, C = {format_C(run.settings.C)}": run.recording
+            for run in self.earlier
+            if self.current and run.origin == self.current.data.origin
+        }

@@ -4,7 +4,8 @@ import logging
 import threading
 import time
 from collections.abc import Callable
-from typing import Generic, Literal, TypeVar
+from typing import Any, Generic, Literal, TypeVar
+from uuid import uuid4
 
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.interruption import supervised
@@ -12,7 +13,7 @@ from wwsvm_core.support.interruption import supervised
 Value = TypeVar("Value")
 State = Literal["waiting", "running", "paused", "cancelled", "failed", "done"]
 
-TURN_SECONDS = 1.0
+TURN_SECONDS = 0.25
 
 
 class Cancelled(BaseException):
@@ -20,17 +21,25 @@ class Cancelled(BaseException):
 
 
 class Cores:
-    """A line of jobs. The first `count` run; one that has had its turn goes to the back if others wait."""
+    """A line of jobs. The first `count` run; one that has had its turn goes to the back if others wait.
+
+    A newcomer waits only behind other newcomers, so that everyone soon has something to look at.
+    """
 
     def __init__(self, count: int) -> None:
-        self.count, self.line, self.changed = count, list[object](), threading.Condition()
+        self.count, self.line, self.changed = count, list["Job[Any]"](), threading.Condition()
 
-    def place(self, job: object) -> int:
+    def join(self, job: "Job[Any]") -> None:
+        with self.changed:
+            running, waiting = self.line[: self.count], [*self.line[self.count :], job]
+            self.line = running + sorted(waiting, key=lambda other: other.has_run)
+
+    def place(self, job: "Job[Any]") -> int:
         """0 while the job has a core or is not in line; else its place among those that wait."""
         with self.changed:
             return max(self.line.index(job) - self.count + 1, 0) if job in self.line else 0
 
-    def leave(self, job: object) -> None:
+    def leave(self, job: "Job[Any]") -> None:
         with self.changed:
             if job in self.line:
                 self.line.remove(job)
@@ -43,9 +52,9 @@ class Job(Generic[Value]):
     def __init__(self, work: Callable[[Callable[[Value], None]], Value], cores: Cores) -> None:
         self.value: Value | None = None
         self.error: str | None = None
-        self.started = time.monotonic()
+        self.started, self.identity = time.monotonic(), uuid4().hex
         self._cores, self._paused, self._cancelled, self._done = cores, False, False, False
-        self._turn_ends = 0.0
+        self.has_run, self._turn_ends = False, 0.0
         self._still = threading.Event()  # set while the thread is paused or has ended
         threading.Thread(target=self._run, args=(work,), name="wwsvm job", daemon=True).start()
 
@@ -64,6 +73,12 @@ class Job(Generic[Value]):
     @property
     def place(self) -> int:
         return self._cores.place(self)
+
+    @property
+    def sharing_with(self) -> int:
+        """How many other jobs are in line, if they are too many for the cores."""
+        in_line = len(self._cores.line)
+        return in_line - 1 if in_line > self._cores.count else 0
 
     def pause(self) -> None:
         self._signal(paused=True)
@@ -99,9 +114,9 @@ class Job(Generic[Value]):
                 else:
                     self._still.clear()
                     if self not in cores.line:
-                        cores.line.append(self)
+                        cores.join(self)
                     if not self.place:
-                        self._turn_ends = time.monotonic() + TURN_SECONDS
+                        self.has_run, self._turn_ends = True, time.monotonic() + TURN_SECONDS
                         return
                 cores.changed.wait()
         raise Cancelled

@@ -1,10 +1,42 @@
-"""Downloads that are made only when they are asked for."""
+"""Downloads that are made only when they are asked for, from the page as it then stands."""
 
+import re
 from collections.abc import Callable
 
+import pandas as pd
 import streamlit as st
 
+from wwsvm_core.data.csv_export import safe_csv
+from wwsvm_core.support.errors import InputError
+from wwsvm_ui.visit.visit import File, current_visit
+from wwsvm_ui.widgets.fields import draw_control, was_pressed
+from wwsvm_ui.widgets.messages import escape_markdown
 
-def download_button(label: str, file_name: str, make: Callable[[], bytes | str]) -> None:
-    kind = "text/csv" if file_name.endswith(".csv") else "application/octet-stream"
-    st.download_button(label, make, file_name, kind, on_click="ignore", icon=":material/download:")
+_LONGEST_PART = 40
+
+
+def file_name(*parts: object, ending: str) -> str:
+    """The parts, such as a data set's name and "C=0.5", joined so that every system accepts them."""
+    plain = (re.sub(r"[^\w.=+-]+", "-", str(part)).strip("-.")[:_LONGEST_PART] for part in parts)
+    return f"{'_'.join(filter(None, plain))}.{ending}"
+
+
+def csv_with_source(table: pd.DataFrame, source: str) -> bytes:
+    """The last column states the inputs, in its first row. A comment line would break a plain CSV reader."""
+    return safe_csv(table.assign(source=[source, *[""] * len(table)][: len(table)]))
+
+
+def download_button(
+    label: str, name: str, make: Callable[[], bytes | str], *, key: str | None = None
+) -> None:
+    key = f"download_{key or label}"
+    draw_control("download", key, label, "content", hint=name)
+    if (event := was_pressed(key)) is None:
+        return
+    downloads = current_visit().downloads
+    try:
+        content = make()
+        downloads[event] = File(name, content.encode() if isinstance(content, str) else content)
+    except InputError as error:
+        downloads[event] = None
+        st.toast(escape_markdown(error), duration="long")

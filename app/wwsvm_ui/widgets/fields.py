@@ -1,43 +1,147 @@
-"""Controls that keep their values."""
+"""Controls. Each shows a value of the visit, and hands a change back through the channel."""
 
-from collections.abc import Callable
-from typing import Any, Literal
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Generic, Literal, TypeVar
 
-import streamlit as st
+from wwsvm_ui.visit.channel import on_event
+from wwsvm_ui.visit.scripts import browser_component
+from wwsvm_ui.visit.visit import current_visit
+
+Value = TypeVar("Value")
+Width = int | Literal["stretch", "content"]
+Options = Mapping[str, Any] | Iterable[str]  # Each one's plain text, with its value if that is not the text.
+
+_FOLDER = Path(__file__).parent
+_control = browser_component(
+    "control",
+    js="".join((_FOLDER / name).read_text("utf-8") for name in ("downloads.js", "uploads.js", "fields.js")),
+    css=(_FOLDER / "fields.css").read_text("utf-8"),
+)
 
 
-def remembered(key: str, default: object) -> dict[str, Any]:
-    """The keywords of a widget whose value survives a visit to another page."""
-    st.session_state.setdefault(key, default)
-    return {"key": key, "persist_state": "session"}
+@dataclass(frozen=True)
+class Binding(Generic[Value]):
+    """A value of the visit, and how to change it. `key` tells it from the page's other controls."""
+
+    key: str
+    value: Value
+    store: Callable[[Value], object]
 
 
-def symbol_field(
-    symbol: str,
-    key: str,
-    default: str = "",
-    width: int | Literal["stretch"] = "stretch",
-    on_change: Callable[[], None] | None = None,
+def attribute(owner: object, name: str) -> Binding[Any]:
+    key = f"{type(owner).__name__}_{name}"
+    return Binding(key, getattr(owner, name), lambda value: setattr(owner, name, value))
+
+
+def draw_control(kind: str, key: str, label: str, width: Width, **facts: Any) -> None:
+    """`kind` names one of the builders in fields.js."""
+    data = {"kind": kind, "name": key, "label": label, "received": current_visit().last_event, **facts}
+    _control(key=key.replace("__", "_-"), data=data, width=width)  # Streamlit reserves "__".
+
+
+def text_field(
+    label: str, bound: Binding[str], *, width: Width = "stretch", placeholder: str = "", hint: str = ""
 ) -> str:
+    """Numbers are typed here too. The text is kept as it is, and whoever reads it says what is wrong."""
+    on_event(bound.key, lambda text: bound.store(str(text)))
+    draw_control("text", bound.key, label, width, value=bound.value, placeholder=placeholder, hint=hint)
+    return bound.value
+
+
+def symbol_field(symbol: str, bound: Binding[str], *, width: Width = "stretch", hint: str = "") -> str:
     """Shows `symbol = [text]`, which saves a line on a projector."""
-    row = f"wide_field_{key}" if width == "stretch" else None  # header.css gives it a line on a phone.
-    with st.container(
-        key=row, horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall", width=width
-    ):
-        st.markdown(f"**{symbol}** =", width="content")
-        return st.text_input(
-            symbol, on_change=on_change, label_visibility="collapsed", **remembered(key, default)
-        )
+    on_event(bound.key, lambda text: bound.store(str(text)))
+    look = "symbol wide" if width == "stretch" else "symbol"
+    draw_control("text", bound.key, symbol, width, value=bound.value, look=look, hint=hint)
+    return bound.value
 
 
-def bound(name: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any]:
-    """Keywords for a widget that shows `value`, and hands a change to `store`."""
-    # A widget in a closed popover or tab misses a value set from here, and later sends back its old one as
-    # if the visitor had chosen it. So a value that did not come from the widget gets a new widget.
-    versions = st.session_state.setdefault("widget_versions", {})
-    key = f"bound_{name}_{versions.get(name)}"
-    if key not in st.session_state or st.session_state[key] != value:
-        versions[name] = versions.get(name, 0) + 1
-        key = f"bound_{name}_{versions[name]}"
-    st.session_state[key] = value
-    return {"key": key, "on_change": lambda: store(st.session_state[key])}
+def toggle(label: str, bound: Binding[bool], *, hint: str = "") -> bool:
+    on_event(bound.key, lambda on: bound.store(bool(on)))
+    draw_control("toggle", bound.key, label, "content", value=bound.value, hint=hint)
+    return bound.value
+
+
+def slider(label: str, bound: Binding[int], least: int, most: int, *, width: Width = "stretch") -> int:
+    on_event(bound.key, lambda number: bound.store(min(max(int(number), least), most)))
+    draw_control("slider", bound.key, label, width, value=bound.value, least=least, most=most)
+    return bound.value
+
+
+def _by_text(options: Options) -> Mapping[str, Any]:
+    return options if isinstance(options, Mapping) else {text: text for text in options}
+
+
+def _one_of(
+    kind: str, label: str, bound: Binding[Value], options: Options, width: Width, **facts: Any
+) -> Value:
+    values = _by_text(options)
+    on_event(bound.key, lambda text: text in values and bound.store(values[text]))
+    shown = next((text for text, value in values.items() if value == bound.value), None)
+    draw_control(kind, bound.key, label, width, value=shown, options=list(values), **facts)
+    return bound.value
+
+
+def menu(
+    label: str,
+    bound: Binding[Value],
+    options: Options,
+    *,
+    width: Width = "stretch",
+    look: Literal["", "bare", "beside"] = "",
+    placeholder: str = "Choose one",
+    hint: str = "",
+) -> Value:
+    """The label stands above it, or `beside` it, or is `bare`: there for screen readers only."""
+    return _one_of("menu", label, bound, options, width, look=look, placeholder=placeholder, hint=hint)
+
+
+def segments(label: str, bound: Binding[Value], options: Options) -> Value:
+    """One of a few options, all in view."""
+    return _one_of("segments", label, bound, options, "content")
+
+
+def tabs(label: str, bound: Binding[Value], options: Options) -> Value:
+    """The caller draws the open one."""
+    return _one_of("segments", label, bound, options, "stretch", look="tabs")
+
+
+def pills(label: str, bound: Binding[list[Value]], options: Options) -> list[Value]:
+    """Any number of a few options."""
+    values = _by_text(options)
+    on_event(bound.key, lambda texts: bound.store([values[text] for text in values if text in texts]))
+    shown = [text for text, value in values.items() if value in bound.value]
+    draw_control("pills", bound.key, label, "content", value=shown, options=list(values))
+    return bound.value
+
+
+def was_pressed(key: str) -> int | None:
+    """The number of the event that pressed this button, once. A run that is cut short does not lose it."""
+    visit = current_visit()
+    on_event(key, lambda _: visit.presses.update({key: visit.last_event}))
+    return visit.presses.pop(key, None)
+
+
+def button(
+    label: str,
+    action: Callable[[], object] | None = None,
+    *,
+    key: str | None = None,
+    primary: bool = False,
+    disabled: bool = False,
+    icon: Literal["", "play", "stop"] = "",
+    hint: str = "",
+) -> bool:
+    """An `action` is called for every press, in order with the other edits and before the page is drawn.
+
+    Without one this returns True after a press, and what follows can use the values that this run has drawn.
+    """
+    key = f"button_{key or label}"
+    look = f"{'primary' if primary else ''} {icon}"
+    draw_control("button", key, label, "content", look=look, disabled=disabled, hint=hint)
+    if action:
+        on_event(key, lambda _: action())
+        return False
+    return was_pressed(key) is not None and not disabled

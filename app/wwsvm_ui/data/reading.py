@@ -1,0 +1,41 @@
+"""Reading for a visitor: each step is done once, and large files take turns."""
+
+import threading
+from collections.abc import Callable
+from contextlib import nullcontext
+from typing import Any, TypeVar
+
+from wwsvm_core.support.errors import InputError
+
+Result = TypeVar("Result")
+
+LARGE_BYTES = 2_000_000
+# Reading briefly takes several times a file's size. One at a time, each sees what the last one left free.
+_turn_for_large_files = threading.RLock()
+
+
+class Memo:
+    """Keeps each step's latest result, or its refusal, so that a rerun repeats neither."""
+
+    def __init__(self) -> None:
+        self._steps: dict[str, tuple[str, Any]] = {}
+
+    def clear(self) -> None:
+        self._steps.clear()
+
+    def once(self, step: str, key: object, work: Callable[[], Result], size: int = 0) -> Result:
+        """`key` holds all that `work` depends on, and `size` is the bytes of the files that it reads."""
+        known_key, result = self._steps.get(step, (None, None))
+        if known_key != repr(key):
+            self._steps.pop(step, None)
+            result = None  # Free what is stale before making more.
+            try:
+                with _turn_for_large_files if size >= LARGE_BYTES else nullcontext():
+                    result = work()
+            except InputError as error:
+                result = type(error)(str(error))  # without the frames that hold the file
+            self._steps[step] = repr(key), result
+        if isinstance(result, InputError):
+            raise type(result)(str(result))
+        kept: Result = result
+        return kept

@@ -1,0 +1,209 @@
+"""A sample or an uploaded file with its options, and the data sets that they lead to."""
+
+from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import dataclass, field, fields
+from functools import lru_cache
+from typing import Any, Literal, TypeVar
+from uuid import uuid4
+
+from wwsvm_core.data.dataset import Dataset, dataset_like, training_dataset
+from wwsvm_core.data.formats.contents import Contents, Table
+from wwsvm_core.data.formats.recognition import parse_file
+from wwsvm_core.data.options import ColumnOptions, FileOptions
+from wwsvm_core.data.samples import SYNTHETIC, SYNTHETIC_CLASSES, sample_contents, sample_options
+from wwsvm_core.data.splitting import hold_out
+from wwsvm_core.experiments.race_presets import FIRST_RACE
+from wwsvm_core.subproblem.exact import read_whole_number
+from wwsvm_core.support.errors import InputError
+from wwsvm_ui.data.reading import Memo
+from wwsvm_ui.visit.visit import File
+
+Result = TypeVar("Result")
+
+_FILE_KEYWORDS = {option.name for option in fields(FileOptions)}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How to repeat the reading with the library.
+
+    A sample: `load_sample(sample, **keywords)`. Files: `read_dataset(train_file, **keywords)` and
+    `read_dataset(test_file, like=train, **test_keywords)`. Then, unless `holdout` is 0,
+    `hold_out(train, holdout, seed)`.
+    """
+
+    sample: str | None
+    train_file: str | None
+    test_file: str | None
+    keywords: dict[str, Any]
+    test_keywords: dict[str, Any]
+    holdout: float
+    seed: int
+
+
+@dataclass(frozen=True, eq=False)
+class ChosenData:
+    train: Dataset
+    test: Dataset | None
+    test_source: Literal["file", "sample", "held out"] | None
+    notes: tuple[str, ...]  # plain text, of both files and the split
+    origin: str  # tells one upload from another, even under the same name
+    fingerprint: str  # also changes with every option
+    recipe: Recipe
+
+    @property
+    def stem(self) -> str:
+        """The name without a file's endings, for naming downloads."""
+        return self.train.name.partition(".")[0]
+
+    @property
+    def description(self) -> str:
+        """Plain text, which holds the user's names."""
+        train = self.train
+        label = "" if train.schema.indices is not None else f", label {train.label}"
+        sizes = f"{len(train):,} training rows, {train.preparation.feature_count:,} prepared features"
+        return f"{train.name} ({sizes}{label}, {'scaled' if train.scale else 'unscaled'})"
+
+
+@dataclass(eq=False)
+class RowsFile:
+    """A file that is read like a training file: test rows, or rows to predict."""
+
+    file: File
+    keywords: dict[str, Any] = field(default_factory=dict)
+    identity: str = field(default_factory=lambda: uuid4().hex)
+
+
+@dataclass(eq=False)
+class Source:
+    """Has either a sample's name or a file."""
+
+    sample: str | None = None
+    file: File | None = None
+    keywords: dict[str, Any] = field(default_factory=dict)  # those of `read_dataset` that the visitor has set
+    test: RowsFile | None = None
+    classes: str = str(FIRST_RACE.classes)  # of the synthetic sample
+    holdout_percent: int = 20
+    seed: str = "0"
+    identity: str = field(default_factory=lambda: uuid4().hex)
+    _memo: Memo = field(default_factory=Memo)
+
+    def contents(self) -> Contents:
+        def parse() -> Contents:
+            self._memo.clear()  # Free the old cells, and all that came of them, before making more.
+            if self.file is None:
+                return self._sample()[0]
+            return parse_file(self.file.data, FileOptions(**self._file_keywords()), name=self.file.name)
+
+        return self._once("contents", self._contents_key(), parse)
+
+    def dataset(self) -> Dataset:
+        """Every labelled row of the training file."""
+        contents = self.contents()
+        self._forget_lost_columns(contents)
+
+        def read() -> Dataset:
+            names = self.keywords.keys() - _FILE_KEYWORDS
+            options = ColumnOptions(**{name: self.keywords[name] for name in names})
+            return training_dataset(
+                contents, sample_options(self.sample, options) if self.sample else options
+            )
+
+        return self._once("dataset", self._dataset_key(), read)
+
+    def test_contents(self, test: RowsFile) -> Contents:
+        names, (name, data) = self.dataset().schema.columns, test.file
+        key = test.identity, test.keywords, names
+        return self._once(
+            "test contents", key, lambda: parse_file(data, FileOptions(**test.keywords), names, name)
+        )
+
+    def test_dataset(self, test: RowsFile) -> Dataset:
+        train, key = self.dataset(), (test.identity, test.keywords, self._dataset_key())
+        return self._once("test dataset", key, lambda: dataset_like(self.test_contents(test), train))
+
+    def chosen(self) -> ChosenData:
+        self.dataset()
+        test = self.test and (self.test.identity, self.test.keywords)
+        key = self.identity, self._dataset_key(), test, self.holdout_percent, self.seed
+        return self._once("chosen", key, lambda: self._split(repr(key)))
+
+    def derived(self, name: str, make: Callable[[Dataset], Result]) -> Result:
+        """Something made of `dataset()`, such as a figure, kept until the data change."""
+        return self._once(name, self._dataset_key(), lambda: make(self.dataset()))
+
+    def forget_options(self) -> None:
+        self.keywords.clear()
+        self.holdout_percent, self.seed = Source.holdout_percent, Source.seed
+        if self.test:
+            self.test.keywords.clear()
+
+    def free_memory(self) -> None:
+        """Keep only the file and the options."""
+        self._memo.clear()
+
+    def _split(self, fingerprint: str) -> ChosenData:
+        train, share, seed = self.dataset(), 0.0, 0
+        source: Literal["file", "sample", "held out"] | None
+        test: Dataset | None = self._own_test(train)
+        if test is not None:
+            source = "sample" if self.sample else "file"
+            notes = [type(note)(f"Test file: {note}") for note in test.notes]
+        else:
+            share, seed = self.holdout_percent / 100, read_whole_number(self.seed, "Seed of the split", 0)
+            train, test, notes = hold_out(train, share, seed)
+            source = None if test is None else "held out"
+        recipe = Recipe(
+            sample=self.sample,
+            train_file=self.file.name if self.file else None,
+            test_file=self.test.file.name if self.test else None,
+            keywords=deepcopy(self.keywords)
+            | ({"classes": self._classes()} if self.sample == SYNTHETIC else {}),
+            test_keywords=dict(self.test.keywords) if self.test else {},
+            holdout=share,
+            seed=seed,
+        )
+        origin = f"{self.identity} {self._classes()}"
+        return ChosenData(train, test, source, (*train.notes, *notes), origin, fingerprint, recipe)
+
+    def _own_test(self, train: Dataset) -> Dataset | None:
+        if self.sample:
+            return next((dataset_like(contents, train) for contents in self._sample()[1:]), None)
+        try:
+            return self.test_dataset(self.test) if self.test else None
+        except InputError as error:
+            raise type(error)(f"In the test file: {error}") from None
+
+    def _forget_lost_columns(self, contents: Contents) -> None:
+        """Another header line may lack a column that an option names, and no control would show that."""
+        keywords = self.keywords
+        if "label" not in keywords and "roles" not in keywords:
+            return
+        names = {column.name for column in contents.columns} if isinstance(contents, Table) else set()
+        if keywords.get("label") not in names:
+            keywords.pop("label", None)
+        if roles := {name: role for name, role in keywords.pop("roles", {}).items() if name in names}:
+            keywords["roles"] = roles
+
+    def _classes(self) -> int:
+        return read_whole_number(self.classes, "k", 2) if self.sample == SYNTHETIC else SYNTHETIC_CLASSES
+
+    def _sample(self) -> list[Contents]:
+        return _shared_sample(self.sample, self._classes())
+
+    def _file_keywords(self) -> dict[str, Any]:
+        return {name: self.keywords[name] for name in sorted(self.keywords.keys() & _FILE_KEYWORDS)}
+
+    def _contents_key(self) -> object:
+        return self.classes, self._file_keywords()
+
+    def _dataset_key(self) -> object:
+        return self.classes, sorted(self.keywords.items())
+
+    def _once(self, step: str, key: object, work: Callable[[], Result]) -> Result:
+        files = [self.file, self.test and self.test.file]
+        return self._memo.once(step, key, work, size=sum(len(file.data) for file in files if file))
+
+
+_shared_sample = lru_cache(maxsize=12)(sample_contents)

@@ -1,0 +1,75 @@
+// The tab's end of the channel. Its token lives in sessionStorage, which outlasts a reload and belongs to one tab.
+
+const STORAGE_KEY = "wwsvm visit";
+const RESEND_MILLISECONDS = 2000;
+const PRESENCE_MILLISECONDS = 20000;
+const TWIN_MILLISECONDS = 250;
+
+const newTab = () => ({ token: null, count: 0, outbox: [] });
+let tab = JSON.parse(sessionStorage.getItem(STORAGE_KEY)) ?? newTab();
+let deliver, resending;
+
+function save(open = true) {
+  sessionStorage.setItem(STORAGE_KEY, JSON.stringify({ ...tab, open }));
+}
+
+function post() {
+  clearTimeout(resending);
+  deliver?.({ token: tab.token, events: [...tab.outbox], sent: Date.now() });
+  resending = setTimeout(() => tab.outbox.length && post(), RESEND_MILLISECONDS);
+}
+
+// What is typed in a field comes before whatever the visitor does next, with or without Enter.
+const commitTyping = () => document.dispatchEvent(new Event("wwsvm commit"));
+
+function send(name, value = null) {
+  commitTyping();
+  return sendQuietly(name, value);
+}
+
+// For what the page does by itself, which must not interrupt the visitor's typing.
+function sendQuietly(name, value = null) {
+  tab.outbox.push([++tab.count, name, value]);
+  save();
+  post();
+  return tab.count;
+}
+
+function ask(path, options = {}) {
+  return fetch(`wwsvm/${path}`, { ...options, headers: { "X-Visit": tab.token }, cache: "no-store" });
+}
+
+// A duplicated tab copies sessionStorage. If the token's owner is still there, the copy begins its own visit.
+const otherTabs = new BroadcastChannel(STORAGE_KEY);
+otherTabs.onmessage = ({ data }) => {
+  if (data.token !== tab.token) return;
+  if (data.asks) otherTabs.postMessage({ token: tab.token });
+  else tab = newTab();
+};
+if (tab.open) {
+  otherTabs.postMessage({ token: tab.token, asks: true });
+  await new Promise((resolve) => setTimeout(resolve, TWIN_MILLISECONDS));
+}
+
+window.wwsvm = { send, sendQuietly, ask, token: () => tab.token, sent: () => tab.count };
+addEventListener("pagehide", () => {
+  commitTyping();
+  save(false);
+});
+addEventListener("pageshow", () => save());
+setInterval(async () => {
+  const reply = await ask("presence").catch(() => null);
+  if (reply?.status === 410) post(); // The visit has ended, and the next run says so.
+}, PRESENCE_MILLISECONDS);
+
+export default function ({ data: receipt, setStateValue }) {
+  if (!receipt) {
+    const first = !deliver;
+    deliver = (mail) => setStateValue("mail", mail);
+    if (first) post();
+    return;
+  }
+  const unreceived = receipt.token === tab.token ? tab.outbox.filter(([number]) => number > receipt.received) : [];
+  tab = { token: receipt.token, count: Math.max(tab.count, receipt.received), outbox: unreceived };
+  save();
+}

@@ -1,0 +1,70 @@
+"""The line between a tab and its visit: who is this, and what have they done since the last run?
+
+Streamlit sends the state of every widget and merges requests, which loses or repeats things on a slow
+connection. Here the browser numbers each event and sends it until it has a receipt. So each is applied
+once, in the order in which it happened.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from wwsvm_core.support.errors import InputError
+from wwsvm_ui.visit.scripts import browser_component
+from wwsvm_ui.visit.visit import MINUTES_KEPT, Visit, begin_visit, current_visit, find_visit
+from wwsvm_ui.widgets.messages import escape_markdown
+
+_GONE = (
+    f"Your earlier visit has ended, with its files and runs. A visit is kept for {MINUTES_KEPT:g} minutes "
+    "after its tab is closed or offline, and until the server stops."
+)
+_channel = browser_component("channel", Path(__file__).with_suffix(".js").read_text("utf-8"))
+
+
+def on_event(name: str, handler: Callable[[Any], object]) -> None:
+    """Hand the value of each `wwsvm.send(name, value)` in the browser to `handler`, before the next run."""
+    current_visit().handlers[name] = handler
+
+
+@contextmanager
+def visiting() -> Iterator[Visit]:
+    """Draw the page inside this."""
+    with st.container(key="channel"):
+        mail = _channel(key="channel_in", on_mail_change=lambda: None).get("mail")
+        visit = _recognise(mail)
+        if mail and mail["token"] == visit.token:
+            _apply(visit, mail["events"])
+        _channel(key="channel_out", data={"token": visit.token, "received": visit.last_event})
+    yield visit
+    visit.earlier_handlers, visit.handlers = visit.handlers, {}
+    visit.downloads.update(dict.fromkeys(visit.presses.values()))  # Their buttons have left the page.
+    visit.presses.clear()
+
+
+def _recognise(mail: dict[str, Any] | None) -> Visit:
+    known = st.session_state.get("visit_token")
+    if known is None and mail is None:
+        st.stop()  # The tab answers at once, with its token or with none.
+    claimed = mail["token"] if mail else None
+    visit = find_visit(known) or find_visit(claimed)
+    is_new = visit is None
+    visit = visit or begin_visit()
+    st.session_state["visit_token"] = visit.token
+    if is_new and (known or claimed):
+        st.toast(_GONE, duration="infinite")
+    return visit
+
+
+def _apply(visit: Visit, events: list[tuple[int, str, Any]]) -> None:
+    for number, name, value in events:
+        if number <= visit.last_event:
+            continue
+        visit.last_event = number
+        if handler := visit.handler(name):
+            try:
+                handler(value)
+            except InputError as error:
+                st.toast(escape_markdown(error), duration="long")

@@ -1,0 +1,85 @@
+"""What a tab asks of its visit without running the page: files in and out, a race's points, "still here"."""
+
+import asyncio
+import time
+from collections.abc import Awaitable, Callable
+from urllib.parse import quote
+
+import streamlit as st
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import JSONResponse, PlainTextResponse, Response
+from starlette.routing import Route
+
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.memory import format_size, memory_reserved
+from wwsvm_ui.visit.scripts import SCRIPTS
+from wwsvm_ui.visit.visit import File, Visit, find_visit
+
+_DOWNLOAD_PATIENCE = 300  # seconds
+
+
+async def _script(request: Request) -> Response:
+    if (source := SCRIPTS.get(request.path_params["name"])) is None:
+        return Response(status_code=404)
+    headers = {"Cache-Control": "public, max-age=31536000, immutable"}
+    return Response(source, headers=headers, media_type="text/javascript")
+
+
+async def _presence(request: Request, visit: Visit) -> Response:
+    return Response(status_code=204)
+
+
+async def _feed(request: Request, visit: Visit) -> Response:
+    """A feed's handler gets the tab's cursor as text. It runs on the event loop, so it must be quick."""
+    if (feed := visit.handler(f"feed {request.path_params['name']}")) is None:
+        return Response(status_code=404)
+    return JSONResponse(feed(request.query_params.get("since", "")))
+
+
+async def _upload(request: Request, visit: Visit) -> Response:
+    control, name = request.path_params["control"], request.query_params.get("name", "upload")
+    if visit.handler(f"upload {control}") is None or "content-length" not in request.headers:
+        return PlainTextResponse("The page has changed. Choose the file again.", 409)
+    size, limit = int(request.headers["content-length"]), 1e6 * st.get_option("server.maxUploadSize")
+    try:
+        if size > limit:
+            raise InputError(f"It has {format_size(size)}, and the limit here is {format_size(limit)}.")
+        # Its pieces and the whole are held together for a moment.
+        with memory_reserved(2 * size, "Receiving it", "Keep a part of the rows."):
+            visit.uploads[control] = File(name, await request.body())
+    except InputError as error:
+        return PlainTextResponse(str(error), 413)
+    except ClientDisconnect:
+        return Response(status_code=400)
+    return Response(status_code=204)
+
+
+async def _download(request: Request, visit: Visit) -> Response:
+    """The file is made by the run that follows the press, so it reflects every edit before that."""
+    event, deadline = request.path_params["event"], time.monotonic() + _DOWNLOAD_PATIENCE
+    while event not in visit.downloads and time.monotonic() < deadline:
+        await asyncio.sleep(0.05)
+    if (file := visit.downloads.pop(event, None)) is None:
+        return Response(status_code=404)
+    return Response(file.data, headers={"X-Name": quote(file.name)}, media_type="application/octet-stream")
+
+
+def _for_visitors(
+    answer: Callable[[Request, Visit], Awaitable[Response]],
+) -> Callable[[Request], Awaitable[Response]]:
+    async def endpoint(request: Request) -> Response:
+        visit = find_visit(request.headers.get("X-Visit"))
+        return await answer(request, visit) if visit else PlainTextResponse("The visit has ended.", 410)
+
+    return endpoint
+
+
+def routes() -> list[Route]:
+    base = "/".join(["", *filter(None, st.get_option("server.baseUrlPath").split("/")), "wwsvm"])
+    return [
+        Route(base + "/scripts/{name}", _script),
+        Route(base + "/presence", _for_visitors(_presence)),
+        Route(base + "/feeds/{name}", _for_visitors(_feed)),
+        Route(base + "/uploads/{control}", _for_visitors(_upload), methods=["POST"]),
+        Route(base + "/downloads/{event:int}", _for_visitors(_download)),
+    ]

@@ -1,0 +1,41 @@
+"""Browser code as files that a browser fetches once. Streamlit would send it again with every run."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+SCRIPTS: dict[str, bytes] = {}
+_ADOPT_STYLE = Path(__file__).with_name("adopt_style.js").read_text("utf-8")
+
+
+def script_address(name: str, source: str) -> str:
+    """Relative to any page. It changes with the source, so a browser may keep the file for ever."""
+    content = source.encode()
+    file_name = f"{name}-{hashlib.sha256(content).hexdigest()[:12]}.js"
+    SCRIPTS[file_name] = content
+    return f"wwsvm/scripts/{file_name}"
+
+
+def browser_component(
+    name: str, js: str, css: str = "", html: str | None = None, isolate_styles: bool = False
+) -> Callable[..., Any]:
+    """Like `st.components.v2.component`. `js` is a module whose default export draws the component."""
+    address = script_address(name, f"{js}\nconst STYLE = {json.dumps(css)};\n{_ADOPT_STYLE}")
+    loader = (
+        f'const module = await import(new URL("{address}", location.href));\n'
+        "export default module.drawWithStyle(module.default);"
+    )
+
+    @cache
+    def registered() -> Callable[..., Any]:
+        # Not on import: the server imports some modules before Streamlit is ready for components.
+        return st.components.v2.component(
+            f"wwsvm_{name}", html=html, js=loader, isolate_styles=isolate_styles
+        )
+
+    return lambda **keywords: registered()(**keywords)

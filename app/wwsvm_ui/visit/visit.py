@@ -1,0 +1,87 @@
+"""A visit owns all that one browser tab has made. It outlives Streamlit's sessions, which a reload ends."""
+
+import os
+import secrets
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeVar
+
+import streamlit as st
+
+from wwsvm_ui.visit.jobs import Job
+
+Part = TypeVar("Part")
+
+MINUTES_KEPT = float(os.environ.get("WWSVM_VISIT_MINUTES") or 20)  # after the tab was last heard from
+
+
+class File(NamedTuple):
+    name: str
+    data: bytes
+
+
+@dataclass(eq=False)
+class Visit:
+    token: str = field(default_factory=lambda: secrets.token_urlsafe(32), repr=False)
+    last_heard: float = field(default_factory=time.monotonic)
+    parts: dict[type, Any] = field(default_factory=dict)
+    jobs: dict[str, Job[Any]] = field(default_factory=dict)
+
+    # What the page listens to, in this run and in the last whole one. Streamlit is given only their
+    # names, so that its sessions keep none of the visit's data alive.
+    handlers: dict[str, Callable[..., Any]] = field(default_factory=dict)
+    earlier_handlers: dict[str, Callable[..., Any]] = field(default_factory=dict)
+    last_event: int = 0
+    presses: dict[str, int] = field(default_factory=dict)  # event numbers, until the button is drawn again
+
+    # Files on their way: uploads by their control, downloads by the event that asked for them.
+    uploads: dict[str, File] = field(default_factory=dict)
+    downloads: dict[int, File | None] = field(default_factory=dict)
+
+    def handler(self, name: str) -> Callable[..., Any] | None:
+        return self.handlers.get(name) or self.earlier_handlers.get(name)
+
+
+_visits: dict[str, Visit] = {}
+
+
+def begin_visit() -> Visit:
+    visit = Visit()
+    _visits[visit.token] = visit
+    return visit
+
+
+def find_visit(token: object) -> Visit | None:
+    """Whoever has the token is the visitor, so this also counts as hearing from them."""
+    visit = _visits.get(token) if isinstance(token, str) else None
+    if visit:
+        visit.last_heard = time.monotonic()
+    return visit
+
+
+def end_visits(silent_minutes: float) -> int:
+    """End those that have not been heard from for so long, and return how many they were."""
+    too_early = time.monotonic() - 60 * silent_minutes
+    abandoned = [visit for visit in list(_visits.values()) if visit.last_heard <= too_early]
+    for visit in abandoned:
+        del _visits[visit.token]
+        for job in visit.jobs.values():
+            job.cancel()
+    return len(abandoned)
+
+
+def current_visit() -> Visit:
+    visit = find_visit(st.session_state.get("visit_token"))
+    if visit is None:
+        st.rerun()  # It has ended under a fragment. A whole run begins another, and says so.
+    return visit
+
+
+def visitors(kind: type[Part]) -> Part:
+    """This visitor's one instance of a class, made with no arguments when it is first asked for."""
+    parts = current_visit().parts
+    if kind not in parts:
+        parts[kind] = kind()
+    part: Part = parts[kind]
+    return part

@@ -1,0 +1,90 @@
+
+// A builder fills a control's box once, and returns the function that shows the server's value in it.
+
+function add(parent, tag, properties = {}) {
+  return parent.appendChild(Object.assign(document.createElement(tag), properties));
+}
+
+function labelled(box, text, tag, properties) {
+  const label = add(box, "label");
+  add(label, "span", { textContent: text });
+  return add(label, tag, { ...properties, ariaLabel: text });
+}
+
+function choices(box, data, type, onChange) {
+  Object.assign(box, { role: type === "radio" ? "radiogroup" : "group", ariaLabel: data.label, onchange: onChange });
+  return data.options.map((text) => labelled(box, text, "input", { type, name: data.name, value: text }));
+}
+
+const BUILDERS = {
+  text(box, data, report) {
+    const input = labelled(box, data.label, "input", { type: "text", placeholder: data.placeholder ?? "" });
+    Object.assign(input, { autocomplete: "off", autocapitalize: "off", spellcheck: false, enterKeyHint: "done" });
+    let typing = false;
+    box.commit = () => {
+      if (!typing) return;
+      typing = false;
+      report(input.value);
+    };
+    input.oninput = () => (typing = true);
+    input.onblur = box.commit;
+    input.onkeydown = (event) => event.key === "Enter" && box.commit();
+    return (text) => typing || input.value === text || (input.value = text);
+  },
+  toggle(box, data, report) {
+    const input = labelled(box, data.label, "input", { type: "checkbox", onchange: () => report(input.checked) });
+    return (on) => (input.checked = on);
+  },
+  slider(box, data, report) {
+    const input = labelled(box, data.label, "input", { type: "range", min: data.least, max: data.most });
+    const output = add(input.parentElement, "output");
+    let dragging = false;
+    input.oninput = () => ([dragging, output.value] = [true, input.value]);
+    input.onchange = () => ((dragging = false), report(input.valueAsNumber));
+    return (number) => dragging || (input.value = output.value = number);
+  },
+  menu(box, data, report) {
+    const select = labelled(box, data.label, "select", { onchange: () => report(select.value) });
+    add(select, "option", { textContent: data.placeholder, disabled: true, hidden: true });
+    for (const text of data.options) add(select, "option", { textContent: text, value: text });
+    return (text) => (select.selectedIndex = data.options.indexOf(text) + 1);
+  },
+  segments(box, data, report) {
+    const inputs = choices(box, data, "radio", (event) => report(event.target.value));
+    return (text) => inputs.forEach((input) => (input.checked = input.value === text));
+  },
+  pills(box, data, report) {
+    const inputs = choices(box, data, "checkbox", () => report(inputs.filter((one) => one.checked).map((one) => one.value)));
+    return (texts) => inputs.forEach((input) => (input.checked = texts.includes(input.value)));
+  },
+  button(box, data, report) {
+    const button = add(box, "button", { onclick: () => report() });
+    return (_, { label, disabled }) => Object.assign(button, { textContent: label, disabled });
+  },
+  download: downloadControl,
+  upload: uploadControl,
+};
+
+const lastReports = {}; // By control. They outlive it, since a popover's controls go when it closes.
+
+document.addEventListener("wwsvm commit", () => document.activeElement?.closest(".wwsvm-control")?.commit?.());
+
+export default function ({ data, parentElement }) {
+  let box = parentElement.querySelector(".wwsvm-control");
+  const isButton = data.kind === "button" || data.kind === "download";
+  const shape = JSON.stringify([data.name, isButton || data.label, data.options, data.most]);
+  if (box?.shape !== shape) {
+    box?.commit?.();
+    box?.remove();
+    box = add(parentElement, "div", { shape });
+    box.show = BUILDERS[data.kind](box, data, (value) => {
+      lastReports[data.name] = { value, number: wwsvm.send(data.name, value) };
+      return lastReports[data.name].number;
+    });
+  }
+  Object.assign(box, { className: `wwsvm-control ${data.kind} ${data.look ?? ""}`, title: data.hint ?? "" });
+  // A reply that was made before the visitor's last change must not undo it.
+  const report = lastReports[data.name];
+  box.show(report?.number > data.received ? report.value : data.value, data);
+  return () => box.isConnected || box.commit?.();
+}

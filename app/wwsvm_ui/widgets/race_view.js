@@ -1,0 +1,58 @@
+
+// Joins the player to the visit. The player outlives the page, so that coming back finds it as it was left.
+
+const POLL_MILLISECONDS = 400;
+const FIRST_POLL_MILLISECONDS = 100; // for a second, so that the first point shows at once
+const WATCHED_KEY = "wwsvm watched race";
+
+let view;
+
+function newView(race) {
+  const [box, host, waiting] = ["div", "div", "p"].map((tag) => document.createElement(tag));
+  Object.assign(waiting, { className: "race-waiting", role: "status" });
+  box.append(host, waiting);
+  return { race, box, host, waiting, cursor: "", earlyPolls: 0 };
+}
+
+function play(view) {
+  view.player = mountRace(view.host, {
+    startAtEnd: view.race !== null && sessionStorage.getItem(WATCHED_KEY) === view.race,
+    onEnd: () => sessionStorage.setItem(WATCHED_KEY, view.race),
+  });
+}
+
+async function poll(polled) {
+  const reply = await wwsvm
+    .ask(`feeds/${polled.race}?since=${polled.cursor}`)
+    .then((response) => (response.ok ? response.json() : null))
+    .catch(() => null);
+  if (polled !== view) return;
+  if (reply) {
+    if (reply.earlier) view.player.setEarlier(reply.earlier);
+    view.player.update(reply.update);
+    view.waiting.textContent = reply.waiting;
+    [view.cursor, view.state] = [reply.update.cursor, reply.state];
+    // The page was drawn for a running job, and has its results still to show.
+    if (view.state !== "running" && view.drawnState === "running") wwsvm.sendQuietly("race ended");
+  }
+  view.polling = view.box.isConnected && (!reply || view.state === "running");
+  const isStarting = view.cursor === 0 && ++view.earlyPolls < 10;
+  if (view.polling) setTimeout(poll, isStarting ? FIRST_POLL_MILLISECONDS : POLL_MILLISECONDS, view);
+}
+
+export default function ({ data, parentElement }) {
+  const isNew = view?.race !== data.race;
+  if (isNew) {
+    view?.player.unmount();
+    view?.box.remove();
+    view = newView(data.race);
+  }
+  if (view.box.parentNode !== parentElement) parentElement.append(view.box);
+  if (isNew) play(view);
+  view.drawnState = data.state;
+  if (data.race === null) view.player.update(data.empty);
+  else if (!view.polling && (data.state === "running" || data.state !== view.state)) {
+    view.polling = true;
+    poll(view);
+  }
+}

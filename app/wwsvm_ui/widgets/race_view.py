@@ -1,0 +1,56 @@
+"""The race player inside the app. The browser fetches new points by itself, so a live race reruns nothing."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from wwsvm_core.figures.race_player.player import race_script, race_style
+from wwsvm_core.figures.race_player.updates import race_update
+from wwsvm_ui.visit.jobs import Job
+from wwsvm_ui.visit.scripts import browser_component
+from wwsvm_ui.visit.visit import current_visit
+from wwsvm_ui.widgets.progress import waiting_sentence
+
+_component = browser_component(
+    "race",
+    js=race_script() + Path(__file__).with_suffix(".js").read_text("utf-8"),
+    css=race_style() + Path(__file__).with_suffix(".css").read_text("utf-8"),
+    isolate_styles=True,
+)
+
+
+def _state(job: Job[Any]) -> str:
+    if job.active:
+        return "running"
+    return "done" if job.state == "done" else "stopped"
+
+
+def race_view(
+    job: Job[Any] | None,
+    recording: Callable[[Any], Any] = lambda value: value,
+    earlier: Mapping[str, Any] | None = None,
+) -> None:
+    """Play the job's race, and rerun the page when it ends. With no job, the axes wait for one.
+
+    `recording` turns the job's value into a `Race` or a `Recording`, quickly. `earlier` holds the recordings
+    that can be overlaid, by name.
+    """
+    if job is None:
+        _component(key="race", data={"race": None, "empty": race_update(None, state="running")})
+        return
+
+    def feed(since: str) -> dict[str, Any]:
+        state, value = _state(job), job.value  # In this order, so that "done" never comes with an old value.
+        source = None if value is None else recording(value)
+        reply = {
+            "state": state,
+            "update": race_update(source, int(since) if since.isdecimal() else 0, state=state),
+            "waiting": waiting_sentence(job) if job.active else "",
+        }
+        if not since:
+            runs = (earlier or {}).items()
+            reply["earlier"] = [{"name": name, "message": race_update(run)} for name, run in runs]
+        return reply
+
+    current_visit().handlers[f"feed {job.identity}"] = feed
+    _component(key="race", data={"race": job.identity, "state": _state(job)})
