@@ -14,7 +14,7 @@ from wwsvm_ui.widgets.race_view import race_view
 
 page_header(
     "Train",
-    "The **primal** comes down and the **dual** climbs; the optimum lies in the **gap** between them. "
+    "Race the solvers on a sample or on your own file, then look at the model. "
     "**Walrus** solves each row’s subproblem exactly and **Shark** greedily, on the same rows in the same "
     "order. **Fast** goes beyond the paper: use it when you only want the model. "
     "**C** is the price of a margin violation.",

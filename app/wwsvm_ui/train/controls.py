@@ -1,6 +1,6 @@
 """The Train page's settings, its two ready-made races, and its Start, Stop and Resume."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import streamlit as st
@@ -30,23 +30,28 @@ class TrainForm:
     """The controls, as typed."""
 
     C: str = format_C(FIRST_RACE.C)
-    rule: str | None = None  # None until it is chosen
     tol: str = "0.001"
     delta: str = f"{FIRST_RACE.gap_decay:g}"
-    solvers: list[str] = field(default_factory=lambda: list(FIRST_RACE.solvers))
     seed: str = "0"
     max_epochs: str = str(MAX_EPOCHS)
+    # Until these two are chosen, they follow the data. The synthetic sample is there for the paper's race,
+    # and on real data people also want a finished model soon.
+    rule: str | None = None
+    solvers: list[str] | None = None
 
     def rule_for(self, data: ChosenData | None) -> str:
-        """The synthetic sample is there for the paper's race. On real data, people want a finished model."""
-        return self.rule or ("δ" if data and data.recipe.sample == SYNTHETIC else "tol")
+        return self.rule or ("δ" if _is_synthetic(data) else "tol")
+
+    def solvers_for(self, data: ChosenData | None) -> list[str]:
+        usual = list(FIRST_RACE.solvers if _is_synthetic(data) else SOLVER_NAMES)
+        return usual if self.solvers is None else self.solvers
 
     def settings(self, data: ChosenData | None) -> Settings:
-        if not self.solvers:
+        if not self.solvers_for(data):
             raise InputError("Choose at least one solver.")
         settings = Settings(
             read_float(self.C, "C"),
-            tuple(self.solvers),
+            tuple(self.solvers_for(data)),
             max_epochs=read_whole_number(self.max_epochs, "Most epochs", 1, 5 * MAX_EPOCHS),
             seed=read_whole_number(self.seed, "Seed of the row order", 0),
         )
@@ -66,6 +71,10 @@ class TrainForm:
             self.rule = rule
 
 
+def _is_synthetic(data: ChosenData | None) -> bool:
+    return data is not None and data.recipe.sample == SYNTHETIC
+
+
 def trial_controls(data: ChosenData | None) -> None:
     form, trials = visitors(TrainForm), visitors(Trials)
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -73,7 +82,7 @@ def trial_controls(data: ChosenData | None) -> None:
         rule = replace(attribute(form, "rule"), value=form.rule_for(data))
         menu("Stopping rule", rule, _RULES, width=225, look="bare")
         symbol_field(rule.value, attribute(form, "tol" if rule.value == "tol" else "delta"), width=115)
-        pills("Solvers", attribute(form, "solvers"), _SOLVERS)
+        pills("Solvers", replace(attribute(form, "solvers"), value=form.solvers_for(data)), _SOLVERS)
         with st.popover("More"):
             text_field("Seed of the row order", attribute(form, "seed"))
             text_field("Most epochs", attribute(form, "max_epochs"))
@@ -89,8 +98,8 @@ def trial_controls(data: ChosenData | None) -> None:
 
 
 def preset_buttons() -> None:
-    for preset in (FIRST_RACE, SHARK_WINS):
-        button(preset.title, partial(_run_preset, preset), icon="play")
+    for favourite, preset in ("Walrus", FIRST_RACE), ("Shark", SHARK_WINS):
+        button(f"A race for {favourite}", partial(_run_preset, preset), icon="play", hint=preset.title)
 
 
 def _run_preset(preset: RacePreset) -> None:
@@ -102,5 +111,6 @@ def _run_preset(preset: RacePreset) -> None:
     choice.account_open = False
     settings, data = Settings(preset.C, tuple(preset.solvers), gap_decay=preset.gap_decay), source.chosen()
     form.show(settings, data)
-    form.solvers = list(preset.solvers)
+    if form.solvers_for(data) != list(preset.solvers):
+        form.solvers = list(preset.solvers)
     visitors(Trials).start(data, settings)

@@ -49,7 +49,13 @@ def _mistakes(trial: Trial, diagnosis: Diagnosis) -> None:
         st.markdown("**Each class**, the worst first")
         shares = dict.fromkeys(("precision", "recall", "f1"), _SHARE)
         scores = _as_text(diagnosis.class_scores)
-        st.dataframe(scores, hide_index=True, column_config=shares, height=min(38 + 35 * len(scores), 283))
+        st.dataframe(
+            scores,
+            hide_index=True,
+            placeholder="–",
+            column_config=shares,
+            height=min(38 + 35 * len(scores), 283),
+        )
         name = trial.file_name(solver, "class-scores", ending="csv")
         download_button("Class scores", name, lambda: trial.csv(diagnosis.class_scores, solver))
         st.markdown("**The worst rows.** A margin is the label's score less the best other score.")

@@ -72,8 +72,14 @@ class Trial:
         return None if self.job.active else self.job.value
 
     def solver(self, contest: Race) -> str:
-        """Whose model is shown, downloaded and used by Predict: by default that nearest the optimum."""
-        return self.chosen_solver or str(contest.standings.sort_values("gap").solver.iloc[0])
+        """Whose model is shown, downloaded and used by Predict: by default the first to finish.
+
+        If none has finished, it is the one nearest the optimum.
+        """
+        standings = contest.standings
+        finished = standings[standings.converged].sort_values("seconds")
+        ranked = finished if len(finished) else standings.sort_values("gap")
+        return self.chosen_solver or str(ranked.solver.iloc[0])
 
     def file_name(self, *parts: object, ending: str) -> str:
         return file_name(self.data.stem, f"run{self.number}", f"C={self.settings.C:g}", *parts, ending=ending)
