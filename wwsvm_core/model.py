@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from wwsvm_core.data.dataset import Dataset, require_dataset
-from wwsvm_core.data.preparation import NewRows, Preparation
+from wwsvm_core.data.preparing.preparation import NewRows, Preparation
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.training.result import Result, checked_rows, in_column_order, predicted_classes
 

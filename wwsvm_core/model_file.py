@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from wwsvm_core.data.dataset import Dataset
-from wwsvm_core.data.preparation import Preparation
+from wwsvm_core.data.preparing.preparation import Preparation
 from wwsvm_core.model import TRAINING_FACTS, Model, as_model
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.files import written_atomically

@@ -12,7 +12,7 @@ from scipy import sparse
 from sklearn.preprocessing import OneHotEncoder, StandardScaler
 
 from wwsvm_core import read_dataset
-from wwsvm_core.data.preparation import Preparation
+from wwsvm_core.data.preparing.preparation import Preparation
 from wwsvm_core.support.errors import InputError
 
 TABLE = b"x,colour,class\n1,red,a\n3,blue,b\nNA,,a\n"

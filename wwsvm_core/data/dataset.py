@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 from wwsvm_core.data.formats.contents import Contents, Table
 from wwsvm_core.data.formats.recognition import parse_file
 from wwsvm_core.data.formats.unpacking import Source
-from wwsvm_core.data.interpretation import Reading, interpret
-from wwsvm_core.data.labels import is_whole_number, label_array
+from wwsvm_core.data.guessing.interpretation import Reading, interpret
+from wwsvm_core.data.guessing.labels import is_whole_number, label_array
 from wwsvm_core.data.options import ColumnOptions, FileOptions
-from wwsvm_core.data.preparation import Matrix, Preparation, note_gaps, require_matrix_size
+from wwsvm_core.data.preparing.preparation import Matrix, Preparation, note_gaps, require_matrix_size
 from wwsvm_core.data.schema import Features, Schema
 from wwsvm_core.support.checks import require_type
 from wwsvm_core.support.errors import InputError

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from wwsvm_core.data.formats.contents import Table
-from wwsvm_core.data.profile import Profile
+from wwsvm_core.data.guessing.profile import Profile
 from wwsvm_core.data.samples import SAMPLES
 from wwsvm_core.support.errors import InputError
 from wwsvm_ui.data.file_options import file_controls, keyword

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from wwsvm_core.data.guessing.profile import Profile
+from wwsvm_core.data.guessing.roles import id_reason
 from wwsvm_core.data.known_names import BACKGROUND_NAMES, GROUP_NAMES, LABEL_NAMES, OUTCOME_NAMES
-from wwsvm_core.data.profile import Profile
-from wwsvm_core.data.roles import id_reason
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.wording import Caution, listed, quoted
 

@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from wwsvm_core.data.cells import is_number
+from wwsvm_core.data.guessing.profile import Profile
 from wwsvm_core.data.known_names import BACKGROUND_NAMES, COUNTER_WORDS, ID_NAMES
-from wwsvm_core.data.profile import Profile
 from wwsvm_core.support.wording import Caution, listed, quoted
 
 _ROWS_FOR_NAMED_ID = 5

@@ -11,13 +11,13 @@ from wwsvm_core.data import limits
 from wwsvm_core.data.formats.contents import Contents, distinct_names
 from wwsvm_core.data.formats.recognition import parse_file
 from wwsvm_core.data.formats.unpacking import Source
-from wwsvm_core.data.interpretation import Reading
-from wwsvm_core.data.labels import is_whole_number
-from wwsvm_core.data.matching import match
+from wwsvm_core.data.guessing.interpretation import Reading
+from wwsvm_core.data.guessing.labels import is_whole_number
+from wwsvm_core.data.guessing.spelling import count_words
 from wwsvm_core.data.options import FileOptions
+from wwsvm_core.data.preparing.matching import match
+from wwsvm_core.data.preparing.stored_form import Fitted, from_stored, to_stored
 from wwsvm_core.data.schema import Features, Schema
-from wwsvm_core.data.spelling import count_words
-from wwsvm_core.data.stored_form import Fitted, from_stored, to_stored
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.memory import require_memory
 from wwsvm_core.support.wording import Caution, counted, listed

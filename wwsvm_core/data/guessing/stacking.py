@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from wwsvm_core.data.formats.contents import SparseCells
-from wwsvm_core.data.profile import Profile
+from wwsvm_core.data.guessing.profile import Profile
 
 
 def stack_numbers(

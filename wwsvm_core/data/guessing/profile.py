@@ -11,9 +11,9 @@ import pyarrow.compute as pc
 from wwsvm_core.data import limits
 from wwsvm_core.data.cells import MISSING, is_date, is_number, may_be_missing, name_words, tidy
 from wwsvm_core.data.formats.contents import Column, SparseCells, Table
+from wwsvm_core.data.guessing.numerals import read_numbers, spread_sample
+from wwsvm_core.data.guessing.spelling import as_words, respell
 from wwsvm_core.data.known_names import DATE_WORDS
-from wwsvm_core.data.numerals import read_numbers, spread_sample
-from wwsvm_core.data.spelling import as_words, respell
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.wording import Caution, counted, listed, quoted
 

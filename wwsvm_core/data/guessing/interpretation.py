@@ -11,16 +11,16 @@ from scipy import sparse
 
 from wwsvm_core.data import limits
 from wwsvm_core.data.formats.contents import Contents, IndexedRows, Table
-from wwsvm_core.data.label_guess import guess_label
-from wwsvm_core.data.labels import is_whole_number, read_labels
-from wwsvm_core.data.leaks import note_label_copies, note_split_label
-from wwsvm_core.data.numerals import guess_decimal, note_decimal
+from wwsvm_core.data.guessing.label_guess import guess_label
+from wwsvm_core.data.guessing.labels import is_whole_number, read_labels
+from wwsvm_core.data.guessing.leaks import note_label_copies, note_split_label
+from wwsvm_core.data.guessing.numerals import guess_decimal, note_decimal
+from wwsvm_core.data.guessing.profile import Profile
+from wwsvm_core.data.guessing.roles import assign_roles
+from wwsvm_core.data.guessing.spelling import as_words, join_spellings
+from wwsvm_core.data.guessing.stacking import stack_numbers
 from wwsvm_core.data.options import ColumnOptions
-from wwsvm_core.data.profile import Profile
-from wwsvm_core.data.roles import assign_roles
 from wwsvm_core.data.schema import Features, Schema
-from wwsvm_core.data.spelling import as_words, join_spellings
-from wwsvm_core.data.stacking import stack_numbers
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.wording import listed, quoted
 

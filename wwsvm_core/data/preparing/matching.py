@@ -9,13 +9,13 @@ from scipy import sparse
 
 from wwsvm_core.data.cells import name_key
 from wwsvm_core.data.formats.contents import Contents, IndexedRows, Table
-from wwsvm_core.data.interpretation import Reading, index_columns, refuse_overflow, table_columns
-from wwsvm_core.data.labels import match_labels
-from wwsvm_core.data.numerals import guess_decimal
-from wwsvm_core.data.profile import Profile
+from wwsvm_core.data.guessing.interpretation import Reading, index_columns, refuse_overflow, table_columns
+from wwsvm_core.data.guessing.labels import match_labels
+from wwsvm_core.data.guessing.numerals import guess_decimal
+from wwsvm_core.data.guessing.profile import Profile
+from wwsvm_core.data.guessing.spelling import as_words, count_words, match_spellings
+from wwsvm_core.data.guessing.stacking import stack_numbers
 from wwsvm_core.data.schema import Features, Schema
-from wwsvm_core.data.spelling import as_words, count_words, match_spellings
-from wwsvm_core.data.stacking import stack_numbers
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.memory import require_memory
 from wwsvm_core.support.wording import Caution, counted, listed, quoted

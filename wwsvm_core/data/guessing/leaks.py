@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from wwsvm_core.data.profile import Profile
+from wwsvm_core.data.guessing.profile import Profile
 from wwsvm_core.support.wording import Caution, listed, quoted
 
 _ROWS_TO_JUDGE = 10
