@@ -30,6 +30,7 @@ def as_file(frame):
         (lambda result: save_model(result, "never written", data=X), "data set from read_dataset"),
         (figures.gaps, r"the \.history of"),
         (figures.objectives, r"the \.history of"),
+        (figures.race, r"a race, or the \.history of"),
         (figures.confusion, "experiments.diagnose"),
         (lambda result: figures.accuracies(result.history), "a race with test rows"),
         (lambda result: figures.time_ratios(result.history), 'time_ratios, but .* no column "ratio"'),

@@ -1,11 +1,18 @@
+import re
+
 import numpy as np
 import pytest
 from oracles import assert_certified, blobs
+from scipy import sparse
 from sklearn.exceptions import ConvergenceWarning
 
-from wwsvm_core import figures, race, train
+from wwsvm_core import experiments, figures, race, train
+from wwsvm_core.experiments.laps import Lap
+from wwsvm_core.experiments.race_explanation import explain
+from wwsvm_core.experiments.race_presets import FIRST_RACE, SHARK_WINS
 from wwsvm_core.experiments.racing import _fast_verdict, _paper_verdict
 from wwsvm_core.support.errors import InputError
+from wwsvm_core.training.stopping import StoppingRule
 
 X, y = blobs(200, 8, 6)
 
@@ -80,3 +87,80 @@ def test_a_result_taken_in_mid_race_is_not_changed_later():
     assert len(taken) > 3
     for result in taken:
         assert_certified(result, X, y, 1)
+
+
+def test_no_solver_leaves_the_axes_once_a_quicker_one_has_ended():
+    history = race(
+        *blobs(500, 8, 20), 64, solvers=["walrus", "shark", "fast"], callback=fast_has_ended
+    ).history
+    last = history.groupby("solver").last()
+    assert last.dual["walrus"] < 0.5 * last.dual["fast"], "Walrus should be far behind."
+    bounds = figures.objectives(history).layout.yaxis.autorangeoptions
+    assert bounds["minallowed"] < last.dual.min() and last.primal.max() < bounds["maxallowed"]
+
+
+def fast_has_ended(contest):
+    return contest.target_gap is not None
+
+
+def test_accuracy_counts_a_class_unseen_in_training_as_wrong():
+    names = np.array(list("abcdefgh"), dtype=object)[y]
+    test_names = np.where(np.arange(200) < 40, "unseen", names)
+    contest = race(X, names, solvers=["fast"], test=(sparse.csr_array(X), test_names))
+    expected = np.mean(contest.results["fast"].predict(X) == test_names)
+    assert contest.standings.accuracy[0] == expected and 0 < expected <= 0.8
+
+
+def test_a_run_ended_by_another_solvers_target_is_scored():
+    def lower_the_bar(contest):
+        if len(contest.history) == 2 * 34:  # Epoch 34 is no milestone.
+            assert contest.standings.accuracy.isna().all()
+            contest.target_gap = 1e9
+            for run in contest._runs.values():
+                run.rule = StoppingRule(gap=1e9)
+
+    contest = race(X, y, 8, tol=1e-9, test=(X, y), callback=lower_the_bar)
+    expected = [np.mean(result.predict(X) == y) for result in contest.results.values()]
+    assert list(contest.standings.accuracy) == list(contest.history.accuracy[-2:]) == expected
+
+
+def laps(*epoch_seconds):
+    return [Lap("", epoch, time, 2, 1, 1, np.nan) for epoch, time in enumerate(np.cumsum(epoch_seconds), 1)]
+
+
+@pytest.mark.parametrize(
+    ("shark", "features", "said", "not_said"),
+    [
+        (
+            laps(3, 2, 1.5),
+            16,
+            "299 variables.*one sweep.*3.0 times .* at first, and 1.5 times",
+            "last answer",
+        ),
+        (laps(2, 2, 2), 16, "Walrus solves it in one sweep", "gains"),
+        (laps(1, 0.7, 0.5), 16, "Shark starts from.*Walrus's epochs took 2.00 times", "one sweep"),
+        (laps(0.5, 0.7, 1.1), 16, "Shark starts from", "By the end"),
+        (laps(1.5, 1, 0.5), 16, "Walrus led.*1.5 times.*caught up", "features"),
+        (laps(1, 1, 1), 180, "about 180 features", "caught up"),
+        (laps(1, 1, 1), 16, "costs about as much", "features"),
+        (laps(1, 1, 1, 1, 1), 16, "Walrus needed 3 epochs and Shark 5", "one sweep"),
+        (laps(0, 0, 0), 16, "too small", "sweep"),
+    ],
+)
+def test_the_explanation_follows_the_result(shark, features, said, not_said):
+    sentence = explain(laps(1, 1, 1), shark, 300, features)
+    assert re.search(said, sentence) and not_said not in sentence
+
+
+def test_only_a_finished_race_of_both_is_explained():
+    assert race(X, y).explanation
+    assert not race(X, y, solvers=["walrus", "fast"]).explanation
+    assert not race(X, y, callback=lambda contest: len(contest.history) == 4).explanation
+
+
+@pytest.mark.parametrize("preset", [FIRST_RACE, SHARK_WINS], ids=lambda preset: preset.sample)
+def test_a_preset_has_enough_epochs_to_watch(preset):
+    rows, test = experiments.load_sample(preset.sample, classes=preset.classes)
+    assert len(rows.classes) == preset.classes and test is not None
+    contest = race(rows.X, rows.y, preset.C, solvers=preset.solvers, gap_decay=preset.gap_decay)
+    assert contest.standings.converged.all() and contest.standings.epoch.between(12, 32).all()

@@ -1,7 +1,6 @@
 """The record of a race: one lap for each solver and epoch. Reading it needs no solver."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
 from typing import NamedTuple
 
 TOO_CLOSE = 1.05  # Repeating a run moves its time by about this much.
@@ -21,12 +20,13 @@ class Lap(NamedTuple):
     accuracy: float
 
 
-def milestones(start: int, stop: int) -> Sequence[int]:
-    return MILESTONES[bisect_left(MILESTONES, start) : bisect_left(MILESTONES, stop)]
+def drawn_places(laps: int) -> list[int]:
+    """The milestones among so many laps, and the last lap."""
+    return [*MILESTONES[: bisect_left(MILESTONES, laps - 1)], laps - 1] if laps else []
 
 
 def is_milestone(place: int) -> bool:
-    return bool(milestones(place, place + 1))
+    return MILESTONES[bisect_left(MILESTONES, place)] == place
 
 
 def too_close(seconds: float, other_seconds: float) -> bool:

@@ -16,4 +16,4 @@ class RacePreset:
 # Large blocks, and a stop that comes while they still move a lot.
 FIRST_RACE = RacePreset("Many classes", "synthetic", classes=300, C=1.0, gap_decay=0.009)
 # Small blocks that settle early, and a late stop.
-SHARK_WINS = RacePreset("Few classes, small C", "letter", classes=26, C=1 / 16, gap_decay=0.0009)
+SHARK_WINS = RacePreset("Fewer classes, small C", "letter", classes=26, C=1 / 16, gap_decay=0.0009)

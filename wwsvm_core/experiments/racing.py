@@ -72,6 +72,7 @@ class Race:
                     run = self._runs[name]
                     if run.converged or (epoch := next(epochs, None)) is None:
                         del running[name]
+                        self._score_last_lap(run)
                         continue
                     self._share_target(run)
                     lap = Lap(name, *epoch, self._accuracy(run))
@@ -87,6 +88,13 @@ class Race:
             self.target_gap = run.target_gap
             for other in self._runs.values():
                 other.rule = StoppingRule(gap=self.target_gap)
+
+    def _score_last_lap(self, run: Run) -> None:
+        """A target that another solver sets can end a run on a lap that was not scored."""
+        track = self._tracks[run.solver]
+        if self._test and np.isnan(track[-1].accuracy):
+            place = self._laps.index(track[-1])
+            self._laps[place] = track[-1] = track[-1]._replace(accuracy=self._accuracy(run))
 
     def _accuracy(self, run: Run) -> float:
         """Off the clock, and ever more rarely as the epochs grow."""

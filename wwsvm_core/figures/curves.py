@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from wwsvm_core.experiments.laps import drawn_places
 from wwsvm_core.experiments.names import SOLVER_NAMES
 from wwsvm_core.figures.axes import PLAIN_NUMBERS, SHARE_AXIS, log_ticks
 from wwsvm_core.figures.style import INK, OBJECTIVE_SYMBOLS, base_layout, escape_plotly, solver_line
 from wwsvm_core.figures.tables import require_table
 from wwsvm_core.support.errors import InputError
 
-MOST_POINTS = 300
 _A_HISTORY = "the .history of a result or a race"
 _X_TITLES = {"seconds": "seconds on each solver's own clock", "epoch": "epoch"}
 
@@ -29,7 +29,7 @@ class Line(NamedTuple):
 
     def trace(self, x: str, y: str, marker: dict[str, Any] | None = None) -> dict[str, Any]:
         rows = _thinned(self.rows.dropna(subset=y))
-        name = SOLVER_NAMES.get(self.solver, "")
+        name = SOLVER_NAMES.get(self.solver, escape_plotly(self.solver))
         title = f"{name} {self.earlier_run}"
         trace: dict[str, Any] = {
             "type": "scatter",
@@ -40,22 +40,20 @@ class Line(NamedTuple):
             "showlegend": bool(name) and y != "dual",
             "mode": "lines+markers",
             "marker": marker or {"size": 7, "maxdisplayed": 10 if len(rows) < 12 else 1},
-            "line": solver_line(self.solver) if name else {"color": INK, "width": 3},
+            "line": solver_line(self.solver) if self.solver in SOLVER_NAMES else {"color": INK, "width": 3},
             "hovertemplate": f"{title}<br>{x} %{{x:.3~g}}<br>{y} %{{y:.6~g}}<extra></extra>",
         }
         if not self.earlier_run:
             return trace
         # Named at its end, since a legend with every run and solver would fill the chart.
-        labels = [""] * (len(rows) - 1) + [self.earlier_run * (self.leads and y != "dual")]
+        labels = [""] * (len(rows) - 1) + [self.earlier_run if self.leads and y != "dual" else ""]
         faint = {"opacity": 0.55, "line": trace["line"] | {"width": 1.5}, "showlegend": False, "marker": {}}
         return trace | faint | {"mode": "lines+text", "text": labels, "textposition": "top right"}
 
 
 def _thinned(rows: pd.DataFrame) -> pd.DataFrame:
     """Every early epoch, and fewer of the late ones. Those kept stay put as the run grows."""
-    place = np.arange(len(rows))
-    stride = 2 ** np.floor(np.log2(np.maximum(place * 8 / MOST_POINTS, 1)))
-    return rows[(place % stride == 0) | (place == len(rows) - 1)]
+    return rows.iloc[drawn_places(len(rows))]
 
 
 def _lines(history: pd.DataFrame) -> Iterator[Line]:
@@ -90,16 +88,21 @@ def objectives(history: pd.DataFrame, x: str = "seconds") -> go.Figure:
     ]
     yaxis: dict[str, Any] = {"title": {"text": "objective: ▼ primal, ▲ dual"}, "tickformat": PLAIN_NUMBERS}
     if len(history):
-        by_run = history.groupby(history.get("run", np.zeros(len(history))))
-        best_primal, best_dual = by_run.primal.min().max(), by_run.dual.max()
-        low = min(max(history.dual.min(), 0.5 * best_dual.min()), 0.999 * best_dual.min())
-        high = min(history.primal.max(), max(1.6 * best_dual.max(), 1.2 * best_primal))
+        low, high = _objective_range(history)
         # Bounds on the automatic range, unlike a fixed range, leave the visitor's zoom alone.
         yaxis["autorangeoptions"] = {
             "minallowed": low - 0.03 * (high - low),
             "maxallowed": high + 0.03 * (high - low),
         }
     return _figure(traces, x, yaxis)
+
+
+def _objective_range(history: pd.DataFrame) -> tuple[float, float]:
+    """Around the optimum, and wide enough for the last quarter of every line, however far behind it is."""
+    ends = pd.concat(line.rows.iloc[3 * len(line.rows) // 4 :] for line in _lines(history))
+    low = min(max(history.dual.min(), 0.5 * ends.dual.min()), 0.999 * ends.dual.min())
+    high = min(history.primal.max(), max(1.6 * ends.dual.max(), 1.2 * ends.primal.max()))
+    return low, high
 
 
 def _objective_marker(name: str) -> dict[str, Any]:

@@ -69,7 +69,7 @@ function drawAxes(svg, { axis, ranges }, quantity, { log, margin, text = tickTex
   const x = makeScale(ranges[axis], [left, right]);
   const inMilliseconds = axis === "seconds" && ranges.seconds[1] < 1;
   const unit = axis === "epoch" ? "" : inMilliseconds ? " ms" : " s";
-  for (const tick of x.ticks((right - left) / ((titles ? 5 : 4) * em))) {
+  for (const tick of x.ticks((right - left) / ((titles ? 5 : 4.6) * em))) {
     if (tick < 0 || (axis === "epoch" && !Number.isInteger(tick))) continue;
     const label = tick ? tickText(inMilliseconds ? 1000 * tick : tick) + unit : "0";
     const middle = Math.min(x(tick), width - 0.3 * em * label.length);

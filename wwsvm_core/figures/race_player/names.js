@@ -1,6 +1,7 @@
 // Names at the ends of the main picture's lines, kept clear of the lines and of each other.
 
 const [ABOVE, BELOW] = [-1, 1];
+const FARTHEST_NAME = 3.5; // Lines of text from where it belongs.
 const NAME_DISTANCE = 9; // Pixels from a line's end.
 
 function nameLines(chart, view, bands) {
@@ -14,13 +15,13 @@ function nameLines(chart, view, bands) {
   for (const band of bands) {
     const { track } = band;
     const look = { class: "name", fill: track.colour };
-    if (finished.includes(band)) {
-      const end = track.points.at(-1);
-      const result = view.axis === "epoch" ? `epoch ${tickText(end.epoch)}` : end.secondsText;
-      names.add(`✓ ${result}`, look, [band.primal.at(-1)[0], bottom], ABOVE);
-    }
     names.add(`${track.name} primal`, look, band.primal.at(-1), ABOVE, bands.map((other) => other.primal));
     names.add(`${track.name} dual`, look, band.dual.at(-1), BELOW, bands.map((other) => other.dual));
+  }
+  for (const { track, primal } of finished) {
+    const end = track.points.at(-1);
+    const result = view.axis === "epoch" ? `epoch ${tickText(end.epoch)}` : end.secondsText;
+    names.add(`✓ ${result}`, { class: "name", fill: track.colour }, [primal.at(-1)[0], bottom], ABOVE);
   }
   for (const run of view.earlier) {
     const [x, y] = cornersOf(chart, run.tracks[0], "primal").at(-1);
@@ -46,6 +47,7 @@ class Names {
     const heights = [y, ...lines.map((corners) => heightAt(corners, start) ?? y)];
     const edge = side === ABOVE ? Math.min(...heights) : Math.max(...heights);
     const middle = this.freeHeight(start, width, edge + side * 0.85 * em, side);
+    if (middle === undefined) return label.remove(); // The readout names every solver too.
     this.taken.push({ start, width, middle });
     label.setAttribute("x", start);
     label.setAttribute("y", middle + 0.35 * em);
@@ -62,6 +64,7 @@ class Names {
         .map((box) => box.middle + direction * this.height)
         .filter((middle) => direction * (middle - wanted) > 0)
         .sort((one, other) => direction * (one - other));
-    return [wanted, ...beyond(side), ...beyond(-side)].find(isFree) ?? wanted;
+    const choices = [wanted, ...beyond(side), ...beyond(-side)];
+    return choices.filter((middle) => Math.abs(middle - wanted) < FARTHEST_NAME * this.height).find(isFree);
   }
 }

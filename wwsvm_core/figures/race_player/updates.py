@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
-from wwsvm_core.experiments.laps import Lap, format_seconds, milestones
+from wwsvm_core.experiments.laps import Lap, drawn_places, format_seconds
 from wwsvm_core.experiments.names import SOLVER_NAMES
 from wwsvm_core.figures.style import CLASS_COLOURS, SOLVER_COLOURS, SOLVER_DASHES
 from wwsvm_core.figures.tables import require_table
@@ -66,10 +66,10 @@ def race_update(
     solvers, drawn = [], []
     for position, (solver, laps) in enumerate(source.tracks.items()):
         last = len(laps) - 1
-        places = [*milestones(0, last), last] if laps else []
+        places = drawn_places(last + 1)
         drawn += [laps[place] for place in places]
         points = [_point(place, laps[place]) for place in places if place >= min(since, last)]
-        reached = bool(laps and source.target_gap is not None and laps[last].gap <= source.target_gap)
+        reached = bool(places and source.target_gap is not None and laps[last].gap <= source.target_gap)
         solvers.append(_look(solver, position) | {"points": points, "reached": reached})
 
     message = {"state": state, "cursor": cursor, "solvers": solvers, "playSeconds": PLAY_SECONDS}

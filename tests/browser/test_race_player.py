@@ -1,0 +1,213 @@
+"""The race's player, in an offline file. The tests keep its clock, so a busy machine changes nothing."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from wwsvm_core import figures
+from wwsvm_core.figures.race_player.player import Replay, race_script, race_style
+from wwsvm_core.figures.race_player.updates import Recording, race_update
+
+VERDICT = "Walrus won."
+# Frames come when a test asks for them, ten to the second.
+FRAMES = """
+const waiting = new Map();
+let [now, count] = [0, 0];
+window.requestAnimationFrame = (action) => (waiting.set(++count, action), count);
+window.cancelAnimationFrame = (number) => waiting.delete(number);
+window.play = (seconds) => {
+  for (let frame = 0; frame < 10 * seconds; frame++) {
+    const actions = [...waiting.values()];
+    waiting.clear();
+    now += 100;
+    for (const action of actions) action(now);
+  }
+};
+"""
+
+
+def history(epochs=20, epoch_seconds=0.01):
+    epoch = np.arange(1, epochs + 1)
+    laps = {
+        "epoch": epoch,
+        "primal": 100 + 1800 / epoch**2,
+        "dual": 100 - 90 / epoch,
+        "accuracy": 0.9 - 0.5 / epoch,
+    }
+    return pd.concat(
+        pd.DataFrame({"solver": solver, "seconds": slowness * epoch_seconds * epoch, **laps})
+        for solver, slowness in (("walrus", 1), ("shark", 2))
+    )
+
+
+def recording(epochs=20, epoch_seconds=0.01):
+    return Recording.of(history(epochs, epoch_seconds), 9.01, VERDICT)
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens a page from a file. Any request for another, and any script error, fails the test."""
+    faults, contexts = [], []
+
+    def open_file(text, width=1332, **options):
+        contexts.append(browser.new_context(viewport={"width": width, "height": 600}, **options))
+        page, path = contexts[-1].new_page(), tmp_path / "race.html"
+        page.add_init_script(FRAMES)
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("request", lambda request: request.url == path.as_uri() or faults.append(request.url))
+        path.write_text(text, "utf-8")
+        page.goto(path.as_uri())
+        return page
+
+    yield open_file
+    for context in contexts:
+        context.close()
+    assert not faults
+
+
+def mounted(show, **options):
+    """A player that waits for `send`, as in the app."""
+    arguments = f"host, {{ onEnd: () => ends++, ...{json.dumps(options)} }}"
+    start = f"window.ends = 0; window.player = mountRace({arguments});"
+    markup = f'<!doctype html><meta charset="utf-8"><style>{race_style()}</style><main id="host"></main>'
+    return show(f'{markup}<script type="module">{race_script()}{start}</script>')
+
+
+def send(page, source, state, since=0):
+    page.evaluate("message => player.update(message)", race_update(source, since, state=state))
+
+
+def play(page, seconds):
+    page.evaluate("seconds => play(seconds)", seconds)
+    return page.locator(".race").get_attribute("data-phase")
+
+
+def epochs_shown(page):
+    return [int(text or 0) for text in page.locator(".readout tbody td:nth-child(2)").all_inner_texts()]
+
+
+def line_box(page, solver="Shark"):
+    return page.locator(f".line.primal[data-solver={solver}]").bounding_box()
+
+
+def test_a_short_race_unfolds_and_only_then_gives_its_verdict(show):
+    page = show(Replay(recording()).to_html())
+    widths, boxes = [], []
+    for _ in range(6):
+        assert play(page, 1) == "slowed"
+        walrus, shark = epochs_shown(page)
+        assert walrus > shark and VERDICT not in page.inner_text(".race")
+        widths.append(line_box(page)["width"])
+        boxes.append(page.locator(".objectives").bounding_box())
+    assert min(np.diff(widths)) > 50
+    assert page.inner_text(".pace") == "Slowed 18 times"
+    assert {"400 ms", "Walrus primal", "Shark dual"} <= set(
+        page.locator(".objectives text").all_text_contents()
+    )
+
+    assert play(page, 2) == "ended" and epochs_shown(page) == [20, 20]
+    expect(page.get_by_role("status")).to_have_text(VERDICT)
+    assert all(box == page.locator(".objectives").bounding_box() for box in boxes)
+    assert page.locator(".race").bounding_box()["height"] < 410
+
+
+def test_pause_skip_replay_and_scrub(show):
+    page = show(Replay(recording()).to_html())
+    play(page, 2)
+    page.get_by_role("button", name="Pause").click()
+    before = line_box(page)
+    assert play(page, 3) == "paused" and line_box(page) == before
+    page.keyboard.press("Space")
+    assert play(page, 1) == "slowed" and line_box(page)["width"] > before["width"]
+
+    page.get_by_role("button", name="Skip to end").click()
+    expect(page.get_by_role("status")).to_have_text(VERDICT)
+    page.get_by_role("button", name="Replay").click()
+    assert play(page, 0.5) == "slowed" and epochs_shown(page)[0] < 5
+    expect(page.get_by_role("status")).to_have_text("")
+
+    page.get_by_role("slider").click()  # In its middle.
+    assert play(page, 1) == "paused" and epochs_shown(page)[1] in (9, 10)
+    page.get_by_role("button", name="Epochs").click()
+    assert epochs_shown(page) in ([9, 9], [10, 10])
+    page.get_by_role("slider").press("Home")
+    assert epochs_shown(page) == [1, 1]
+    page.keyboard.press("End")
+    assert play(page, 0.1) == "ended"
+
+
+def test_on_a_phone_taps_control_it_and_a_swipe_scrolls(show):
+    page = show(Replay(recording()).to_html(), width=390, has_touch=True, is_mobile=True)
+    play(page, 1)
+    page.get_by_role("slider").tap()
+    assert play(page, 1) == "paused" and epochs_shown(page)[1] in (9, 10)
+    page.get_by_role("button", name="Skip to end").tap()
+    assert play(page, 0.1) == "ended"
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+    page.get_by_role("button", name="Replay").tap()
+    screen = page.context.new_cdp_session(page)
+    screen.send("Input.dispatchTouchEvent", {"type": "touchStart", "touchPoints": [{"x": 120, "y": 300}]})
+    for y in range(280, 140, -20):
+        play(page, 0.1)
+        screen.send("Input.dispatchTouchEvent", {"type": "touchMove", "touchPoints": [{"x": 120, "y": y}]})
+    screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    page.wait_for_function("scrollY > 50", polling=50)
+    assert play(page, 0.1) == "slowed"
+
+
+def test_a_short_race_that_arrives_in_pieces_is_still_slowed(show):
+    page = mounted(show)
+    send(page, None, "running")
+    assert play(page, 9) == "waiting"
+    send(page, recording(1), "running")
+    assert play(page, 0.4) == "slowed"
+    send(page, recording(), "done")
+    assert play(page, 3) == "slowed" and 5 < epochs_shown(page)[1] < 15 and page.evaluate("ends") == 0
+    assert play(page, 5) == "ended" and page.evaluate("ends") == 1
+
+
+def test_a_long_race_goes_live_and_can_stop_and_go_on(show):
+    page = mounted(show)
+    for epochs in range(1, 9):
+        send(page, recording(epochs, 0.3), "running", since=max(epochs - 2, 0))
+        phase = play(page, 1)
+    assert phase == "live" and epochs_shown(page) == [8, 8]
+    send(page, recording(8, 0.3), "stopped", since=7)
+    assert play(page, 1) == "stopped" and page.evaluate("ends") == 0
+    send(page, recording(18, 0.3), "running", since=7)
+    assert play(page, 2) == "live" and epochs_shown(page) == [18, 18]
+    send(page, recording(20, 0.3), "done", since=17)
+    assert play(page, 1) == "ended"
+    assert page.locator(".line.primal[data-solver=Shark]").get_attribute("d").count("L") == 19
+
+
+def test_a_reload_starts_at_the_end_and_an_earlier_run_fits_the_axes(show):
+    earlier = Recording.of(history(40).assign(primal=lambda table: 50 * table.primal))
+    page = mounted(show, startAtEnd=True, earlier=[{"name": "run <b>1", "message": race_update(earlier)}])
+    send(page, recording(), "done")
+    assert play(page, 0.1) == "ended"
+    page.get_by_label("run <b>1").check()
+    assert page.locator(".objectives .faint").count() == 4
+    assert page.locator(".earlier-name").text_content() == "run <b>1"
+    frame = page.locator(".objectives .frame").first.evaluate("shape => shape.getBoundingClientRect()")
+    for box in page.locator(".objectives .line").evaluate_all(
+        "all => all.map(line => line.getBoundingClientRect())"
+    ):
+        assert (
+            frame["top"] <= box["top"]
+            and box["bottom"] <= frame["bottom"]
+            and box["right"] <= frame["right"] + 1
+        )
+
+
+def test_a_foreign_history_of_one_lap_keeps_its_name_in_a_notebook(show):
+    name = "</script><img src=x> $style"
+    table = pd.DataFrame({"solver": [name], "epoch": 0, "seconds": 0.0, "primal": 0.0, "dual": 0.0})
+    frame = show(figures.race(table)._repr_html_()).frames[1]
+    assert play(frame, 1) == "ended"
+    assert frame.locator(".readout tbody th").text_content() == name
+    assert "NaN" not in frame.inner_html(".race")
