@@ -7,11 +7,14 @@ import streamlit as st
 from wwsvm_core.support.errors import InputError
 from wwsvm_ui.data.picker import pick_data, start_button
 from wwsvm_ui.paper.experiments import EXPERIMENTS
-from wwsvm_ui.paper.runs import experiment_run, show_run, start_experiment
-from wwsvm_ui.widgets.fields import remembered
+from wwsvm_ui.paper.plans import PaperControls
+from wwsvm_ui.paper.results import show_other_tabs, show_run
+from wwsvm_ui.paper.runs import PaperRuns
+from wwsvm_ui.visit.visit import visitors
+from wwsvm_ui.widgets.fields import attribute, button, segments
 from wwsvm_ui.widgets.header import page_header
 from wwsvm_ui.widgets.messages import escape_markdown
-from wwsvm_ui.widgets.progress import live, stop_button
+from wwsvm_ui.widgets.progress import stop_button
 
 page_header(
     "Paper",
@@ -19,29 +22,31 @@ page_header(
     "run stops once its duality gap is **δ** times the gap after its first epoch.",
     "3_walrus_against_shark.ipynb",
 )
-options = remembered("paper_experiment", "Figure 1")
+paper, controls = visitors(PaperRuns), visitors(PaperControls)
 with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-    name = st.segmented_control(
-        "Experiment", list(EXPERIMENTS), required=True, label_visibility="collapsed", **options
-    )
+    name = segments("Experiment", attribute(paper, "open_tab"), list(EXPERIMENTS))
     experiment = EXPERIMENTS[name]
-    st.container().markdown(experiment.question)
+    st.container().markdown(experiment.claim)
 with st.container():
-    data = pick_data() if experiment.uses_data() else None
+    data = pick_data(experiment.first_sample) if experiment.uses_data(controls) else None
 
-with st.container(horizontal=True, vertical_alignment="bottom"):
+with st.container(horizontal=True, vertical_alignment="center"):
     plan, refusal = None, ""
     try:
-        plan = experiment.plan(data)
+        plan = experiment.plan(controls, data)
     except InputError as error:
         refusal = str(error)
     if start_button(enabled=plan is not None) and plan:
-        start_experiment(name, plan)
-    run = experiment_run(name)
-    stop_button(run.job if run else None)
+        paper.start(name, plan)
+    run = paper.runs.get(name)
+    if run and run.job.state == "paused":
+        button("Resume", partial(paper.resume, name), icon="play")
+    else:
+        stop_button(run.job if run else None)
 
 with st.container():
     if refusal:
         st.error(escape_markdown(refusal))
+    show_other_tabs(paper)
 if run:
-    live(run.job, partial(show_run, experiment, run))
+    show_run(name, run, plan.inputs if plan else None)

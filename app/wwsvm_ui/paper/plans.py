@@ -1,0 +1,207 @@
+"""Each experiment's controls, and the library call that they stand for."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
+
+import pandas as pd
+import streamlit as st
+
+from wwsvm_core import experiments, race
+from wwsvm_core.data.samples import SYNTHETIC
+from wwsvm_core.experiments.grids import (
+    DELTAS,
+    PAPER_GRID,
+    checked_delta,
+    format_C,
+    read_float,
+    read_floats,
+)
+from wwsvm_core.experiments.paper.published import about_published
+from wwsvm_core.experiments.paper.tables import Watcher
+from wwsvm_core.experiments.race_presets import FIRST_RACE
+from wwsvm_core.experiments.racing import Race
+from wwsvm_core.figures.race_player.updates import Recording
+from wwsvm_core.subproblem.exact import read_whole_number
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.wording import counted
+from wwsvm_ui.data.source import ChosenData
+from wwsvm_ui.widgets.fields import attribute, pills, symbol_field
+
+CHOSEN = "your file, or another sample"
+MOST_SEEDS = 10
+SEED = 0  # of the experiments that run once
+_SAMPLES = {name: (name, 2) for name in ("dna", "satimage", "letter")} | {
+    f"synthetic, k = {k}": (SYNTHETIC, k) for k in (10, 30, 100, 300, 1000)
+}
+_SEEDS_HINT = "How often each run is repeated, with the rows in another order."
+
+
+@dataclass
+class PaperControls:
+    """What the visitor has typed and ticked, for every experiment."""
+
+    race_C: str = format_C(FIRST_RACE.C)
+    race_delta: str = f"{FIRST_RACE.gap_decay:g}"
+    ratio_sets: list[str] = field(
+        default_factory=lambda: ["dna", "satimage", "letter", "synthetic, k = 100", "synthetic, k = 1000"]
+    )
+    ratio_Cs: str = "1/16, 1"
+    ratio_deltas: list[float] = field(default_factory=lambda: list(DELTAS[:2]))
+    ratio_seeds: str = "2"
+    accuracy_Cs: str = ", ".join(map(format_C, PAPER_GRID))
+    accuracy_deltas: list[float] = field(default_factory=lambda: list(DELTAS))
+    accuracy_seeds: str = "3"
+    subproblem_instances: str = "10"
+    convergence_C: str = "1/16"
+    convergence_epochs: str = "300"
+
+
+class Progress(NamedTuple):
+    share: float
+    table: Callable[[], pd.DataFrame]  # A race has thousands of epochs, so it is tabled only on demand.
+    race: Race | Recording | None = None
+
+
+Work = Callable[[Callable[[Progress], None]], Progress]
+
+
+class Inputs(NamedTuple):
+    """What a result came from, in plain text."""
+
+    data: str  # short, for a file's name
+    description: str
+    settings: dict[str, str]  # named as on the page
+    fingerprint: str = ""  # of the picker's data
+    note: str = ""
+
+    def __str__(self) -> str:
+        return "; ".join([self.description, *(f"{name} = {text}" for name, text in self.settings.items())])
+
+
+class Plan(NamedTuple):
+    inputs: Inputs
+    work: Work
+
+
+def plan_race(controls: PaperControls, data: ChosenData | None) -> Plan:
+    typed_C = symbol_field("C", attribute(controls, "race_C"), width=130)
+    typed_delta = symbol_field("δ", attribute(controls, "race_delta"), width=130)
+    C, delta = read_float(typed_C, "C"), checked_delta(read_float(typed_delta, "δ"))
+    chosen = _needed(data)
+
+    def work(publish: Callable[[Progress], None]) -> Progress:
+        def watch(contest: Race) -> None:
+            publish(Progress(contest.progress, partial(_trajectories, contest), contest))
+
+        contest = race(chosen.train.X, chosen.train.y, C, gap_decay=delta, seed=SEED, callback=watch)
+        table = _trajectories(contest)
+        return Progress(1.0, lambda: table, Recording.of_race(contest))  # Neither keeps the solvers' memory.
+
+    return Plan(_inputs(chosen, {"C": format_C(C), "δ": f"{delta:g}", "seed": str(SEED)}), work)
+
+
+def plan_ratios(controls: PaperControls, data: ChosenData | None) -> Plan:
+    with st.container(key="own_line"):
+        names = pills("Data sets", attribute(controls, "ratio_sets"), [*_SAMPLES, CHOSEN])
+    grid = _grid(controls, "ratio", width=220)
+    if not names:
+        raise InputError("Choose at least one data set.")
+    own = [_needed(data)] if CHOSEN in names else []
+    samples = [name for name in names if name != CHOSEN]
+
+    def run(callback: Watcher) -> pd.DataFrame:
+        loaded = [
+            experiments.load_sample(name, classes=k)[0] for name, k in map(_SAMPLES.__getitem__, samples)
+        ]
+        sets = [chosen.train for chosen in own] + loaded
+        return experiments.time_ratios(sets, **grid._asdict(), callback=callback)
+
+    description = " · ".join([chosen.description for chosen in own] + samples)
+    fingerprint = own[0].fingerprint if own else ""
+    return Plan(Inputs(counted(len(names), "set"), description, grid.settings, fingerprint), _tabled(run))
+
+
+def plan_accuracies(controls: PaperControls, data: ChosenData | None) -> Plan:
+    grid, chosen = _grid(controls, "accuracy", width=400), _needed(data)
+    if chosen.test is None:
+        raise InputError("Accuracy needs test rows. Add a test file, or hold some rows out in Data options.")
+    scored = counted(len(chosen.test), "held-out row" if chosen.test_source == "held out" else "test row")
+    inputs = _inputs(chosen, grid.settings)._replace(
+        description=f"{chosen.description}, scored on {scored}", note=about_published(chosen.train, grid.Cs)
+    )
+    return Plan(
+        inputs, _tabled(partial(experiments.accuracy_table, chosen.train, chosen.test, **grid._asdict()))
+    )
+
+
+def plan_subproblems(controls: PaperControls, data: ChosenData | None) -> Plan:
+    label, hint = "Draws", "How many random v are solved for each point."
+    typed = symbol_field(label, attribute(controls, "subproblem_instances"), width=150, hint=hint)
+    instances = read_whole_number(typed, label, 1, 100)
+    inputs = Inputs(
+        "random v",
+        "standard normal v, with Shark started at b = 0",
+        {label: str(instances), "seed": str(SEED)},
+    )
+    return Plan(inputs, _tabled(partial(experiments.subproblem_times, instances=instances, seed=SEED)))
+
+
+def plan_convergence(controls: PaperControls, data: ChosenData | None) -> Plan:
+    typed_C = symbol_field("C", attribute(controls, "convergence_C"), width=130)
+    typed_epochs = symbol_field("Epochs", attribute(controls, "convergence_epochs"), width=170)
+    C, epochs, chosen = (
+        read_float(typed_C, "C"),
+        read_whole_number(typed_epochs, "Epochs", 4, 5000),
+        _needed(data),
+    )
+    run = partial(experiments.linear_convergence, chosen.train, C, epochs=epochs, seed=SEED)
+    return Plan(_inputs(chosen, {"C": format_C(C), "Epochs": str(epochs), "seed": str(SEED)}), _tabled(run))
+
+
+class _Grid(NamedTuple):
+    Cs: list[float]
+    deltas: list[float]
+    seeds: range
+
+    @property
+    def settings(self) -> dict[str, str]:
+        deltas = ", ".join(f"{delta:g}" for delta in self.deltas)
+        return {"C": ", ".join(map(format_C, self.Cs)), "δ": deltas, "Seeds": str(len(self.seeds))}
+
+
+def _grid(controls: PaperControls, experiment: str, width: int) -> _Grid:
+    Cs = symbol_field("C", attribute(controls, f"{experiment}_Cs"), width=width)
+    options = {f"δ = {delta:g}": delta for delta in DELTAS}
+    deltas = pills("Values of δ", attribute(controls, f"{experiment}_deltas"), options)
+    seeds = symbol_field("Seeds", attribute(controls, f"{experiment}_seeds"), width=130, hint=_SEEDS_HINT)
+    if not deltas:
+        raise InputError("Choose at least one δ.")
+    return _Grid(
+        sorted(set(read_floats(Cs, "C"))), deltas, range(read_whole_number(seeds, "Seeds", 1, MOST_SEEDS))
+    )
+
+
+def _needed(data: ChosenData | None) -> ChosenData:
+    if data is None:
+        raise InputError("This experiment needs the data above, which cannot be used as it is.")
+    return data
+
+
+def _inputs(data: ChosenData, settings: dict[str, str]) -> Inputs:
+    return Inputs(data.stem, data.description, settings, data.fingerprint)
+
+
+def _trajectories(contest: Race) -> pd.DataFrame:
+    return contest.history.drop(columns="accuracy")
+
+
+def _tabled(run: Callable[..., pd.DataFrame]) -> Work:
+    """`run` is an experiment of the library that lacks only its `callback`."""
+
+    def work(publish: Callable[[Progress], None]) -> Progress:
+        whole = run(callback=lambda table, share: publish(Progress(share, lambda: table)))
+        return Progress(1.0, lambda: whole)
+
+    return work

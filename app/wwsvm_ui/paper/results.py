@@ -1,0 +1,102 @@
+"""A run on the screen: where it came from, its picture, what it found, and its download."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from wwsvm_core import experiments
+from wwsvm_ui.paper.experiments import EXPERIMENTS, Experiment
+from wwsvm_ui.paper.plans import Inputs
+from wwsvm_ui.paper.runs import ExperimentRun, PaperRuns
+from wwsvm_ui.visit.jobs import State
+from wwsvm_ui.widgets.downloads import csv_with_source, download_button, file_name
+from wwsvm_ui.widgets.fields import button
+from wwsvm_ui.widgets.messages import escape_markdown
+from wwsvm_ui.widgets.progress import live, show_progress
+from wwsvm_ui.widgets.race_view import race_view
+
+_LONGEST_IN_NAME = 10  # A longer setting is a list, which only the file itself has room for.
+
+
+def show_other_tabs(paper: PaperRuns) -> None:
+    """A line for each run that is unfinished, or has failed, out of sight."""
+    for name, run in paper.runs.items():
+        if name == paper.open_tab or run.job.state == "done":
+            continue
+        with st.container(horizontal=True, vertical_alignment="center"):
+            with st.container(width="content"):
+                if run.job.active:
+                    live(run.job, partial(_say_state, name, run))
+                else:
+                    _say_state(name, run)
+            button(f"Show {name}", partial(setattr, paper, "open_tab", name))
+
+
+def _say_state(name: str, run: ExperimentRun) -> None:
+    if run.job.error:
+        st.markdown(f"**{name}** failed. Its tab says why.")
+    elif run.job.active:
+        st.markdown(f"**{name}** is running, at {run.share:.0%}. Starting this one will pause it.")
+    else:
+        st.markdown(f"**{name}** is paused at {run.share:.0%}, and can be resumed.")
+
+
+def show_run(name: str, run: ExperimentRun, next_inputs: Inputs | None) -> None:
+    """`next_inputs` are those that Start would use."""
+    experiment, job, source = EXPERIMENTS[name], run.job, escape_markdown(run.inputs)
+    if next_inputs != run.inputs:
+        source += " :orange[The controls above have changed since.]"
+    if experiment.draw is None:
+        _show_race(experiment, run, source)
+    elif job.active:
+        live(job, partial(_show_table, experiment, run, source))
+    else:
+        _show_table(experiment, run, source)
+
+
+def _show_race(experiment: Experiment, run: ExperimentRun, source: str) -> None:
+    job, state = run.job, run.job.state
+    _say_source(run, state, source)
+    if state != "failed":
+        race_view(job, lambda progress: progress.race)
+    if state in ("paused", "done") and job.value:
+        _show_outcome(experiment, run, job.value.table(), is_whole=state == "done")
+
+
+def _show_table(experiment: Experiment, run: ExperimentRun, source: str) -> None:
+    job = run.job
+    state, progress = job.state, job.value  # In this order: a job that is done has its last value.
+    if state in ("waiting", "running"):
+        show_progress(job, run.share, source)
+    else:
+        _say_source(run, state, source)
+    table = progress.table() if progress else pd.DataFrame()
+    if len(table) and experiment.draw:
+        experiment.draw(table, job.started)
+        if state not in ("waiting", "running"):
+            _show_outcome(experiment, run, table, is_whole=state == "done")
+    elif state == "done":
+        st.info("There is nothing to draw: the first epoch already solved this problem.")
+
+
+def _say_source(run: ExperimentRun, state: State, source: str) -> None:
+    openings = {"paused": f"Stopped at {run.share:.0%}", "done": "Done", "failed": "Failed"}
+    with st.container():
+        st.markdown(f"**{openings.get(state, 'Running')}:** {source}")
+        if run.job.error:
+            st.error(escape_markdown(run.job.error))
+
+
+def _show_outcome(experiment: Experiment, run: ExperimentRun, table: pd.DataFrame, is_whole: bool) -> None:
+    if experiment.draw or not is_whole:  # A finished race gives its own verdict, when its replay ends.
+        opening = "Found here" if is_whole else "Found so far"
+        st.markdown(f"**{opening}:** {escape_markdown(experiments.finding(table))}")
+    if experiment.list_values:
+        experiment.list_values(table)
+    if caption := f"{experiment.caption} {run.inputs.note}".strip():
+        st.caption(escape_markdown(caption))
+    inputs = run.inputs
+    settings = [f"{label}={text}" for label, text in inputs.settings.items() if len(text) <= _LONGEST_IN_NAME]
+    name = file_name(experiment.holds, inputs.data, *settings, "" if is_whole else "unfinished", ending="csv")
+    download_button("Table", name, lambda: csv_with_source(table, str(inputs)))
