@@ -3,14 +3,15 @@
 from functools import partial
 
 import streamlit as st
-from streamlit import session_state as state
 
 from wwsvm_core.figures.one_block import errors_figure, paths_figure, work_figure
-from wwsvm_core.walkthrough.block_race import DRAWS, MAX_CLASSES, describe_race, race_block, random_block
+from wwsvm_core.walkthrough.block_race import DRAWS, MAX_CLASSES, BlockRace, describe_race
+from wwsvm_ui.teaching.block_state import BlockState
 from wwsvm_ui.teaching.sweep_view import open_in_sweep
+from wwsvm_ui.visit.visit import visitors
 from wwsvm_ui.widgets.chart import chart
-from wwsvm_ui.widgets.clicker import clicker_counter
-from wwsvm_ui.widgets.fields import symbol_field
+from wwsvm_ui.widgets.clicker import clicker
+from wwsvm_ui.widgets.fields import Binding, attribute, button, segments, slider, symbol_field
 from wwsvm_ui.widgets.header import page_header
 from wwsvm_ui.widgets.messages import refusals
 
@@ -22,56 +23,36 @@ page_header(
     "**Walrus** sweeps once, and is exact from any start.",
     "3_walrus_against_shark.ipynb",
 )
-shown = clicker_counter("block")
+block = visitors(BlockState)
 cached_work_figure = st.cache_data(max_entries=32, show_spinner="Counting the work…")(work_figure)
 
 
-def three_classes() -> None:
-    with controls:
-        v = symbol_field("v", "block_v", "1.7, 1.1")
-        C = symbol_field("C", "block_C", "1", width=130)
-        start = symbol_field("start", "block_start", "0.05, 0.95")
-    with st.spinner("Compiling Shark, once…"):
-        race = race_block(v, C, start)
+def edited(name: str, text: str) -> Binding[str]:
+    return Binding(f"block_{name}", text, partial(block.edit, name))
 
-    def slid(key: str, drawn_at: int) -> None:
-        if state.get(key, drawn_at) != drawn_at:  # Between quick presses, a slider also reports no move.
-            shown.value = state[key]
 
-    def start_at(*point: float) -> None:
-        state.block_start = ", ".join(C if b >= race.C else f"{max(b, 0):.3g}" for b in point)
+def open_this_v() -> None:
+    race = block.race()
+    open_in_sweep(race.v, race.C)
 
-    if state.get("block_shown") != (v, C, start):
-        shown.value, state.block_shown = race.steps, (v, C, start)
-    shown.value = max(shown.value, 0) % (race.steps + 1)  # Forwards from the end starts again.
-    paths = paths_figure(race, shown.value)
-    if controls.button("Open in Sweep"):
-        open_in_sweep(race.v, race.C)
 
+def three_classes(race: BlockRace) -> None:
+    shown = race.steps if block.steps_shown is None else min(block.steps_shown, race.steps)
     left, right = st.columns(2, gap="large", vertical_alignment="center")
     answer = ", ".join(f"{b:.5g}" for b in race.exact)
-    left.markdown(f"**b = ({answer}).** {describe_race(race)} Click in the box to start elsewhere.")
+    left.markdown(f"**b = ({answer}).** {describe_race(race)} Click or tap in the box to start elsewhere.")
     if race.steps:
-        # A new slider after every press: the old one would report its stale value as a change.
-        key = f"block_steps {shown.presses} {hash(state.block_shown)}"
-        on_change = partial(slid, key, shown.value)
-        right.slider("Shark’s steps shown", 0, race.steps, shown.value, key=key, on_change=on_change)
+        with right:
+            steps = Binding("block_steps", shown, partial(setattr, block, "steps_shown"))
+            slider("Shark’s steps shown", steps, 0, race.steps)
     left, right = st.columns(2, gap="large")
     with left:
-        chart(paths, key="block_paths", on_click=start_at)
+        chart(paths_figure(race, shown), key="block_paths", on_click=block.start_at)
     with right:
-        chart(errors_figure(race, shown.value), key="block_errors")
+        chart(errors_figure(race, shown), key="block_errors")
 
 
-def many_classes() -> None:
-    with controls:
-        C = symbol_field("C", "block_C", "1", width=130)
-        k = st.slider("Classes k", 3, MAX_CLASSES, 100, key="block_k", persist_state="session")
-        seed = st.number_input("Seed of v", 0, 10**9, key="block_seed", persist_state="session", width=150)
-    race = race_block(random_block(k, seed), C)
-    if controls.button("Open in Sweep"):
-        open_in_sweep(race.v, race.C)
-
+def many_classes(race: BlockRace) -> None:
     left, right = st.columns(2, gap="large")
     with left:
         st.markdown(
@@ -87,15 +68,23 @@ def many_classes() -> None:
         chart(cached_work_figure(race.C), key="block_work")
 
 
-VIEWS = {"Three classes": three_classes, "Many classes": many_classes}
-controls = st.container(horizontal=True, vertical_alignment="center", gap="medium")
-view = controls.radio(
-    "View",
-    list(VIEWS),
-    horizontal=True,
-    label_visibility="collapsed",
-    key="block_view",
-    persist_state="session",
-)
+with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+    segments("View", attribute(block, "many_classes"), {"Three classes": False, "Many classes": True})
+    symbol_field("C", edited("C", block.C), width=130)
+    if block.many_classes:
+        slider("Classes k", attribute(block, "k"), 3, MAX_CLASSES)
+        symbol_field("seed", attribute(block, "seed"), width=150)
+    else:
+        symbol_field("v", edited("v", block.v))
+        symbol_field("start", edited("typed_start", block.start))
+    button("Open in Sweep", open_this_v)
+if not block.many_classes:
+    clicker("block", block.move)
+
 with refusals():
-    VIEWS[view]()
+    with st.spinner("Compiling Shark, once…"):
+        race = block.race()
+    if block.many_classes:
+        many_classes(race)
+    else:
+        three_classes(race)

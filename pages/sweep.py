@@ -1,16 +1,14 @@
 """Step through the sweep that solves one subproblem."""
 
-from functools import partial
-
 import streamlit as st
 
-from wwsvm_core.figures.sweep_player.player import Player
-from wwsvm_core.subproblem.trace_table import csv_table, latex_table
 from wwsvm_core.support.errors import InputError
-from wwsvm_core.walkthrough.exercises import exercise_sheet
-from wwsvm_core.walkthrough.link import read_step, write_query
-from wwsvm_ui.teaching.sweep_inputs import drag_entry, problem_inputs
+from wwsvm_core.walkthrough.link import read_step
+from wwsvm_core.walkthrough.presets import PRESETS
+from wwsvm_ui.teaching.sweep_inputs import problem_inputs, sweep_downloads
+from wwsvm_ui.teaching.sweep_state import SweepState
 from wwsvm_ui.teaching.sweep_view import sweep_view, traced
+from wwsvm_ui.visit.visit import visitors
 from wwsvm_ui.widgets.header import page_header
 from wwsvm_ui.widgets.messages import escape_markdown
 
@@ -23,38 +21,24 @@ page_header(
     "1_sweep.ipynb",
 )
 
-controls = st.container(horizontal=True, vertical_alignment="center")
-with controls:
-    v, C, note = problem_inputs()
-    decimals = st.toggle("Decimals", key="sweep_decimals", persist_state="session")
+sweep = visitors(SweepState)
+first_time = not sweep.opening  # Later addresses are reported by the browser, which knows when they change.
+if first_time and any(name in st.query_params for name in ("v", "C", "step")):
+    sweep.open_link(st.query_params)
+elif first_time:
+    sweep.open_preset(next(iter(PRESETS.values())))
 
-link_step = st.session_state.sweep_link_step
-trace, step = None, 0
+trace, step, refusal = None, 0, ""
 try:
-    trace = traced(v, C)
-    step = read_step(link_step or "0", last=len(trace.steps) + 1)
+    trace = traced(sweep.v, sweep.C)
+    step = read_step(sweep.link_step or "0", last=len(trace.steps) + 1)
 except InputError as error:
-    st.error(escape_markdown(error if link_step is None else f"This link is broken. {error}"))
-if trace is None:
-    st.stop()
+    refusal = str(error) if sweep.link_step is None else f"This link is broken. {error}"
 
-with controls, st.popover("Download"):
-    seed = st.number_input("Seed of the exercise sheet", 0, 10**9, 1)
-    for label, name, make in (
-        ("Exercise sheet with answers", f"sweep-exercises-{seed}.html", lambda: exercise_sheet(seed)),
-        ("This walkthrough, to use offline", "sweep.html", Player(trace, decimals, note).to_html),
-        ("The trace as CSV", "sweep.csv", partial(csv_table, trace)),
-        ("The trace as a LaTeX table", "sweep.tex", partial(latex_table, trace)),
-    ):
-        st.download_button(label, make, name, on_click="ignore", width="stretch")
-
-sweep_view(
-    v,
-    C,
-    decimals=decimals,
-    note=note,
-    query=write_query(v, C),
-    opening=st.session_state.sweep_opening,
-    step=step,
-    on_drag=drag_entry,
-)
+with st.container(horizontal=True, vertical_alignment="center"):
+    problem_inputs(sweep)
+    sweep_downloads(sweep, trace)
+message = st.empty()  # It holds the place, so that the player is not rebuilt when a message comes or goes.
+if refusal:
+    message.error(escape_markdown(refusal))
+sweep_view(sweep, step, solved=trace is not None, address_was_read=first_time)

@@ -1,7 +1,6 @@
-import re
-
 import pytest
 from playwright.sync_api import expect
+from rough_use import Connection, Finger
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from wwsvm_core import trace_sweep
@@ -27,11 +26,16 @@ def test_one_block(page, server):
     expect(points).to_have_count(1)
     click_plot(page, "block_paths", 0.99, 0.99)
     expect(page.get_by_role("textbox", name="start")).to_have_value("1, 0")
+    page.get_by_role("textbox", name="C", exact=True).fill("0.5")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("b = (0.5, 0.3).")).to_be_visible()
+    expect(page.get_by_role("textbox", name="start")).to_have_value("0.5, 0")
 
-    page.get_by_text("Many classes").click()
+    page.get_by_role("radio", name="Many classes").check()
     expect(page.locator(".st-key-block_work .trace.scatter")).to_have_count(2)
     page.get_by_role("slider", name="Classes k").press("ArrowRight")  # The clicker leaves a slider its keys.
     expect(page.get_by_role("slider", name="Classes k")).to_have_value("101")
+    page.reload()
     page.get_by_role("button", name="Open in Sweep").click()
     expect(page.locator(".bar")).to_have_count(100)
 
@@ -65,20 +69,65 @@ def test_quick_presses_all_count_and_the_row_opens_in_sweep(page, server):
     assert [float(b) for b in trace.b] == pytest.approx(after, abs=5e-4)
 
 
-def test_points_are_placed_by_click_and_by_keyboard(page, server):
+def test_points_are_placed_once_each_and_outlast_a_reload_and_a_cut(page, server):
+    def press(name):
+        page.get_by_role("button", name=name).click()
+
+    connection = Connection(page)
     page.goto(f"{server}/row_by_row")
-    page.get_by_role("combobox", name="Points", exact=True).click()
-    page.get_by_role("option", name="Empty").click()
     points = page.locator(".st-key-rows_canvas .point")
+    expect(points).to_have_count(24)
+    with connection.lagging():
+        press("Clear")
+        for across in (0.25, 0.25, 0.4, 0.9):
+            click_plot(page, "rows_canvas", across, 0.25)
+            page.wait_for_timeout(200)
+        press("Undo")
+        page.get_by_role("combobox", name="Class of new points").select_option("A click adds a square")
     expect(page.get_by_text("at least two classes")).to_be_visible()
-    expect(points).to_have_count(0)
-    expect(page.locator(".st-key-rows_canvas .nsewdrag")).to_be_visible()
-    click_plot(page, "rows_canvas", 0.25, 0.5)
-    expect(points).to_have_count(1)
-    page.get_by_role("combobox", name="Class of new points").click()
-    page.get_by_role("option", name="square").click()
-    page.get_by_role("button", name="Type a point").click()
-    page.get_by_role("button", name="Add it").press("Enter")
-    expect(points).to_have_count(2)
+    expect(points).to_have_count(3)
+
+    press("Type a point")
+    expect(page.get_by_role("textbox", name="x₁")).to_be_visible()
+    with connection.lagging():
+        for x1 in ("7", "2.125"):
+            page.get_by_role("textbox", name="x₁").fill(x1)
+            press("Add it")
+    expect(page.get_by_text("x₁ must lie between −3 and 3, and it is 7")).to_be_visible()
+    expect(points).to_have_count(4)
+    page.keyboard.press("Escape")
+
     page.keyboard.press("PageDown")
-    expect(page.get_by_text(re.compile(r"x = \(−1\.[56]\d?, −?0[.\d]*\) of class “circle”"))).to_be_visible()
+    page.reload()
+    expect(page.get_by_text("Epoch 1, visit 1 of 4")).to_be_visible()
+    connection.drop()
+    page.keyboard.press("PageDown")
+    expect(page.get_by_text("Epoch 1, visit 2 of 4")).to_be_visible()
+    square = "plot => plot._fullData.find(marks => marks.name === 'square').x[0]"
+    assert page.locator(".st-key-rows_canvas .wwsvm-chart").evaluate(square) == 2.125
+    press("Clear")
+    press("Undo")
+    press("Next row")
+    expect(page.get_by_text("Epoch 1, visit 3 of 4")).to_be_visible()
+
+
+def test_a_tap_places_a_start_or_a_point_and_a_swipe_only_scrolls(page, server):
+    finger = Finger(page)
+    page.goto(f"{server}/one_block")
+    plot = page.locator(".st-key-block_paths .wwsvm-chart")
+    expect(plot.locator(".point").first).to_be_attached()
+    expect(page.locator(".st-key-block_errors .point")).to_have_count(23)
+    ranges = "plot => [plot._fullLayout.xaxis.range, plot._fullLayout.yaxis.range]"
+    before = plot.evaluate(ranges)
+    assert finger.swipe(plot.locator(".nsewdrag"), -100) > 50
+    assert plot.evaluate(ranges) == before
+    finger.tap(plot.locator(".nsewdrag"), 0.99, 0.99)
+    expect(page.get_by_role("textbox", name="start")).to_have_value("1, 0")
+
+    page.goto(f"{server}/row_by_row")
+    points, area = (page.locator(f".st-key-rows_canvas {part}") for part in (".point", ".nsewdrag"))
+    expect(points).to_have_count(24)
+    assert finger.swipe(area, -100) > 50
+    finger.tap(area, 0.9, 0.1)
+    page.keyboard.press("PageDown")
+    expect(page.get_by_text("Epoch 1, visit 1 of 25")).to_be_visible()

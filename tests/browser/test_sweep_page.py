@@ -5,8 +5,10 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from playwright.sync_api import expect
+from rough_use import Connection, Finger
 
 from wwsvm_core import figures, trace_sweep
+from wwsvm_core.walkthrough.exercises import exercise_sheet
 from wwsvm_core.walkthrough.presets import PRESETS
 
 FIRST = next(iter(PRESETS.values()))
@@ -71,11 +73,12 @@ def test_keys_play_and_presets_on_one_screen(page, server):
     page.get_by_role("button", name="Play").click()
     expect_step(page, len(TRACE.steps) + 1)
     for name, preset in [*PRESETS.items()][1:]:
-        page.get_by_role("combobox").click()
-        page.get_by_role("option", name=name).click()
+        page.get_by_role("combobox").select_option(name)
         expect(slot(page, "headline")).to_contain_text(preset.lesson)
-        box = page.locator(".player").bounding_box()
-        assert box["y"] + box["height"] <= 768, name
+        for height in (650, 768):
+            page.set_viewport_size({"width": 1366, "height": height})
+            box = page.locator(".player").bounding_box()
+            assert box["y"] + box["height"] <= height, name
     step_through(page, trace_sweep(preset.v, preset.C))
 
 
@@ -108,9 +111,69 @@ def test_the_address_follows_edits_and_steps_and_opens_the_same_moment(page, ser
     page.get_by_role("link", name="One block").click()
     expect(page.get_by_role("heading", name="One block")).to_be_visible()
     assert "v=" not in page.url
+    page.reload()
     page.get_by_role("link", name="Sweep").click()
     expect_step(page, 10)
     expect(page).to_have_url(re.compile(r"v=100/3.*step=10$"))
+    expect(page.get_by_label("Decimals")).to_be_checked()
+
+
+def test_back_and_forward_show_the_sweep_that_was_there(page, server):
+    def expect_sweep(v, step):
+        expect(field(page, "v")).to_have_value(v)
+        expect(page.locator(".bar")).to_have_count(len(v.split()))
+        expect_step(page, step)
+        expect(page).to_have_url(re.compile(f"v={v.replace(' ', '')}&.*step={step}$"))
+
+    visit(page, f"{server}/?v=4,7,1,5.5,3&C=1")
+    page.keyboard.press("PageDown")
+    expect_sweep("4, 7, 1, 5.5, 3", 1)
+    page.get_by_role("link", name="One block").click()
+    page.get_by_role("button", name="Open in Sweep").click()
+    expect_sweep("1.7, 1.1", 0)
+    for travel, v, step in (page.go_back, "4, 7, 1, 5.5, 3", 1), (page.go_forward, "1.7, 1.1", 0):
+        travel()
+        expect(page.get_by_role("heading", name="One block")).to_be_visible()
+        travel()
+        expect_sweep(v, step)
+
+
+def test_what_was_typed_is_used_by_the_next_control_however_late_the_reply(page, server):
+    connection = Connection(page)
+    visit(page, server)
+    with connection.lagging():
+        field(page, "v").fill("5, 1/3")
+        page.get_by_text("Decimals").click()
+    expect(page.locator(".bars")).to_contain_text("0.33333…")
+    expect(field(page, "v")).to_have_value("5, 1/3")
+
+    with connection.lagging():
+        field(page, "v").fill("1, 2")
+        page.keyboard.press("PageDown")  # For a sweep that is replaced before it arrives.
+        field(page, "v").fill("9, 8, 7")
+        page.keyboard.press("PageDown")
+        page.get_by_role("button", name="Forwards").click()
+        expect_step(page, 0)
+    expect(page.locator(".bar")).to_have_count(3)
+    expect_step(page, 2)
+
+    page.get_by_role("button", name="Download").click()
+    expect(field(page, "Seed of the exercise sheet")).to_be_visible()
+    with page.expect_download() as started, connection.lagging():
+        field(page, "Seed of the exercise sheet").fill("7")
+        page.get_by_role("button", name="Exercise sheet").click()
+    assert started.value.suggested_filename == "sweep-exercises_seed_7_decimals.html"
+    assert started.value.path().read_text("utf-8") == exercise_sheet(7, decimals=True)
+
+
+def test_a_swipe_over_a_bar_scrolls_and_a_held_bar_is_dragged(page, server):
+    finger = Finger(page)
+    visit(page, f"{server}/?v=1,3,2&C=1")
+    bar = page.locator('.bar[data-index="0"] .body')
+    assert finger.swipe(bar, -100) > 50
+    held = page.locator('.bar[data-index="2"]')
+    assert finger.swipe(held, -30, first=lambda: expect(held).to_have_class("bar held")) == 0
+    expect(field(page, "v")).to_have_value(re.compile(r"^1, 3, 1\.\d+$"))
 
 
 def test_a_link_holds_999_floats(page, server):
@@ -128,7 +191,7 @@ def test_bad_links_and_bad_input_are_named_and_stay(page, server):
     expect(page.get_by_role("alert")).to_contain_text("This link is broken. Its step must be")
     page.goto(f"{server}/?v=1,**b**&C=1")
     expect(page.get_by_role("alert")).to_contain_text("This link is broken. Entry 2 of v, “**b**”, is not")
-    for name, text, cause in [("v", "1e999999999", "limit is ±330"), ("v", "1 " * 1001, "limit is 1,000")]:
+    for name, text, cause in [("v", "1,5, 2,5", "decimal commas"), ("v", "1 " * 1001, "limit is 1,000")]:
         enter(page, name, text)
         expect(page.get_by_role("alert")).to_contain_text(cause)
         expect(field(page, name)).to_have_value(text)
@@ -165,10 +228,12 @@ def test_downloads_and_the_offline_file(page, server, tmp_path):
     visit(page, f"{server}/?v={FIRST.v}&C={FIRST.C}&step=4", 4)
     words = " ".join(ElementTree.parse(download("Save SVG")).getroot().itertext())
     assert "γ̂ = 47/30" in words and "7/20" not in words
+    assert "Step 4 of the sweep of v = (3, 11/5, 19/10, 6/5, 2/5, −1/2), C = 3/5" in words
     page.get_by_role("button", name="Download").click()
-    assert len(download("as CSV").read_text().splitlines()) == 1 + len(TRACE.steps)
+    table = download("as CSV")
+    assert table.name == "sweep-trace_v_3_2.2_1.9_1.2_0.4_-0.5_C_0.6_fractions.csv"
+    assert ",47/30," in table.read_text()
     assert "$47/30$" in download("LaTeX").read_text()
-    assert "Worked answers to sheet 1" in download("Exercise sheet").read_text("utf-8")
     offline = download("to use offline")
     requests = []
     page.on("request", lambda request: requests.append(request.url))

@@ -1,8 +1,10 @@
+from fractions import Fraction
+
 import numpy as np
 import pytest
 
 from wwsvm_core.support.errors import InputError
-from wwsvm_core.walkthrough.block_race import describe_race, race_block
+from wwsvm_core.walkthrough.block_race import describe_race, race_block, write_start
 
 
 def test_shark_zigzags_towards_the_solution_of_the_linear_system():
@@ -29,3 +31,9 @@ def test_the_sentence_says_when_shark_is_exact_or_cut_off():
 def test_refusals(arguments, cause):
     with pytest.raises(InputError, match=cause):
         race_block(*arguments)
+
+
+@pytest.mark.parametrize("C", ["0.5", "2/3", "0.99999", "1e-6", "1e6"])
+def test_a_start_keeps_its_place_in_any_box(C):
+    race = race_block("1.7, 1.1", C, write_start([Fraction(9999, 10000), Fraction(1)], C))
+    assert race.path[0] == pytest.approx([race.C, race.C], rel=0.011) and race.path[0, 1] == race.C

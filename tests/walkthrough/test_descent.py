@@ -6,7 +6,7 @@ from scipy.optimize import minimize
 
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.walkthrough.descent import MAX_POINTS, Descent
-from wwsvm_core.walkthrough.point_sets import POINT_SETS, add_point
+from wwsvm_core.walkthrough.point_sets import POINT_SETS, add_point, typed_point
 
 
 def descent_on(name, **options):
@@ -65,6 +65,12 @@ def test_refusals(points, labels, C, cause):
 
 def test_points_and_epochs_are_limited():
     with pytest.raises(InputError, match="limit"):
-        add_point(((1, 1, "star"),) * MAX_POINTS, 0, 1, "star")
+        add_point(((1, 1, "star"),) * MAX_POINTS, (0, 1, "star"))
     with pytest.raises(InputError, match="50 epochs"):
         descent_on("Two classes").visits(10**9)
+
+
+def test_a_typed_point_is_used_as_it_is_or_refused():
+    assert typed_point("-3", "0.125", "star") == (-3, 0.125, "star")
+    with pytest.raises(InputError, match=r"x₂ must lie between −3 and 3, and it is 3\.01"):
+        typed_point("1", "3.01", "star")

@@ -5,7 +5,7 @@ import pytest
 from wwsvm_core import trace_sweep
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.walkthrough.exercises import draw_exercises, exercise_sheet
-from wwsvm_core.walkthrough.link import read_step, write_query
+from wwsvm_core.walkthrough.link import read_step, read_v, write_query
 from wwsvm_core.walkthrough.naming import file_stem, state_problem
 from wwsvm_core.walkthrough.presets import PRESETS, random_v
 
@@ -71,6 +71,7 @@ def test_a_subproblem_is_named_by_its_inputs():
 
 def test_links():
     assert write_query("[3 −1/2 1e+3]", " 0.6") == "v=3,-1/2,1e%2B3&C=0.6"
+    assert read_v("4,7,1,5.5,03") == "4, 7, 1, 5.5, 03" and read_v("1,5; 2,5") == "1,5; 2,5"
     assert read_step("6", last=6) == 6
     for step in ("7", "-1", "1.5", "²", "9" * 5000):
         with pytest.raises(InputError, match="from 0 to 6"):

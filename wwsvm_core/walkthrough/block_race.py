@@ -1,12 +1,14 @@
 """Walrus against Shark on one subproblem, counted in steps so that every machine gives the same result."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from wwsvm_core.subproblem.exact import read_C, read_vector
+from wwsvm_core.subproblem.exact import read_C, read_vector, write_decimal
 from wwsvm_core.subproblem.shark import STEPS_PER_CLASS, shark_path
 from wwsvm_core.subproblem.trace import trace_sweep
 from wwsvm_core.support.errors import InputError
@@ -64,6 +66,13 @@ def race_block(v: Any, C: Any, start: Any = None) -> BlockRace:
     return BlockRace(floats, float(C), np.array(trace.b, dtype=float), len(trace.steps), path)
 
 
+def write_start(shares: Sequence[Fraction], C: str) -> str:
+    """The start that lies these shares of the way from 0 to C. It is rounded down, to stay in the box."""
+    bound = read_C(C)
+    entries = [C.strip() if share == 1 else write_decimal(share * bound, 3) for share in shares]
+    return ", ".join(entries).replace("…", "").replace("−", "-")
+
+
 def random_block(k: int, seed: int) -> np.ndarray:
     """A v for k classes, uniform between −1 and 3."""
     return np.random.default_rng([seed, k]).uniform(-1, 3, k - 1).round(4)
@@ -79,6 +88,6 @@ def describe_race(race: BlockRace) -> str:
     ending = "is cut off at its limit of" if race.cut_off else "stops after"
     error = f"{race.errors[-1]:.2g} from it" if race.errors[-1] > 1e-14 * race.C else "on it too"
     return (
-        f"Walrus has the exact answer after {race.events:,} event{'s' * (race.events != 1)}. "
-        f"Shark {ending} {race.steps:,} step{'s' * (race.steps != 1)}, {error}."
+        f"Walrus has the exact answer after {race.events:,} event{'' if race.events == 1 else 's'}. "
+        f"Shark {ending} {race.steps:,} step{'' if race.steps == 1 else 's'}, {error}."
     )

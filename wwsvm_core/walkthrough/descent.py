@@ -54,7 +54,7 @@ class Descent:
         self._generator = np.random.default_rng(seed)
         self._beta = np.zeros((self.n, self.k - 1))
         self._visits: list[Visit] = []
-        self._extending = Lock()  # Quick presses start a page anew while its last run is still in here.
+        self._extending = Lock()  # A reload can start a page anew while its last run is still in here.
 
     def visits(self, count: int) -> list[Visit]:
         """The first `count` visits, of which each n make an epoch."""

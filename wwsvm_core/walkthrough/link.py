@@ -1,5 +1,6 @@
 """The address of a moment in the Sweep page: ?v=3,2.2,1.9&C=0.6&step=2"""
 
+import re
 from urllib.parse import urlencode
 
 from wwsvm_core.subproblem.exact import split_numbers
@@ -9,6 +10,11 @@ from wwsvm_core.support.errors import InputError
 def write_query(v: str, C: str) -> str:
     """The browser appends the step, since it steps without the server."""
     return urlencode({"v": ",".join(split_numbers(v)), "C": C.strip()}, safe=",/")
+
+
+def read_v(text: str) -> str:
+    """As it would be typed. Commas that are a link's only marks separate its entries."""
+    return text if re.search(r"[\s;]", text) else text.replace(",", ", ")
 
 
 def read_step(text: str, last: int) -> int:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from wwsvm_core.subproblem.exact import read_number, write_decimal
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.walkthrough.descent import MAX_POINTS
 
@@ -32,12 +33,27 @@ POINT_SETS = {
     "Two classes": _clusters(np.array([[-1, 1], [1, -0.8]]), 8, 0.7),
     "Eight classes in a ring": _clusters(_ring(8, 2.2), 4, 0.25),
     "Three in a line: needs the offset": _clusters(np.array([[-2, -1], [0, 0], [2, 1]]), 6, 0.35),
-    "Empty: place your own": (),
 }
 
 
-def add_point(points: tuple[Point, ...], x1: float, x2: float, name: str) -> tuple[Point, ...]:
+def clicked_point(x1: float, x2: float, name: str) -> Point:
+    """A click in the canvas's margin means its edge."""
+    x1, x2 = (round(min(max(x, -REACH), REACH), 2) for x in (x1, x2))
+    return x1, x2, name
+
+
+def typed_point(x1: str, x2: str, name: str) -> Point:
+    return _read_coordinate(x1, "x₁"), _read_coordinate(x2, "x₂"), name
+
+
+def _read_coordinate(text: str, name: str) -> float:
+    x = read_number(text, name)
+    if abs(x) > REACH:
+        raise InputError(f"{name} must lie between −{REACH:g} and {REACH:g}, and it is {write_decimal(x)}.")
+    return float(x)
+
+
+def add_point(points: tuple[Point, ...], point: Point) -> tuple[Point, ...]:
     if len(points) >= MAX_POINTS:
         raise InputError(f"There are {MAX_POINTS} points already, which is the limit.")
-    x1, x2 = (round(min(max(x, -REACH), REACH), 2) for x in (x1, x2))
-    return (*points, (x1, x2, name))
+    return (*points, point)

@@ -3,6 +3,8 @@
 import random
 from dataclasses import dataclass
 
+MAX_SEED = 10**9
+
 
 @dataclass(frozen=True)
 class Preset:

@@ -1,53 +1,21 @@
-"""The points of the Row by row page: presets, and placing more by click or by keyboard."""
+"""The controls for the points of the Row by row page."""
 
 import streamlit as st
-from streamlit import session_state as state
 
-from wwsvm_core.support.errors import InputError
-from wwsvm_core.walkthrough.point_sets import CLASS_NAMES, POINT_SETS, REACH, Point, add_point
-from wwsvm_ui.widgets.messages import escape_markdown
-
-
-def place_point(x1: float, x2: float) -> None:
-    try:
-        state.rows_points = add_point(state.rows_points, x1, x2, state.rows_class)
-    except InputError as error:
-        st.toast(escape_markdown(error))
+from wwsvm_core.walkthrough.point_sets import CLASS_NAMES, POINT_SETS, REACH
+from wwsvm_ui.teaching.rows_state import RowsState
+from wwsvm_ui.widgets.fields import Binding, attribute, button, menu, symbol_field
 
 
-def _load_set() -> None:
-    state.rows_points = POINT_SETS[state.rows_set]
-
-
-def _remove_last() -> None:
-    state.rows_points = state.rows_points[:-1]
-
-
-def point_inputs() -> tuple[Point, ...]:
-    state.setdefault("rows_points", next(iter(POINT_SETS.values())))
-    st.selectbox(
-        "Points",
-        list(POINT_SETS),
-        key="rows_set",
-        on_change=_load_set,
-        label_visibility="collapsed",
-        filter_mode=None,
-        persist_state="session",
-        width=270,
-    )
-    st.selectbox(
-        "Class of new points",
-        CLASS_NAMES,
-        format_func="A click adds a {}".format,
-        key="rows_class",
-        label_visibility="collapsed",
-        filter_mode=None,
-        persist_state="session",
-        width=220,
-    )
+def point_inputs(rows: RowsState) -> None:
+    points = Binding("rows_points", rows.points, rows.set_points)
+    menu("Points", points, POINT_SETS, width=270, look="bare", placeholder="Your own points")
+    classes = {f"A click adds a {name}": name for name in CLASS_NAMES}
+    menu("Class of new points", attribute(rows, "new_class"), classes, width=210, look="bare")
     with st.popover("Type a point"):
-        for name, key in (("x₁", "rows_x1"), ("x₂", "rows_x2")):
-            st.number_input(name, -REACH, REACH, 1.0, 0.1, key=key)
-        st.button("Add it", on_click=lambda: place_point(state.rows_x1, state.rows_x2))
-    st.button("Remove last point", on_click=_remove_last, disabled=not state.rows_points)
-    return state.rows_points
+        st.caption(f"Each between −{REACH:g} and {REACH:g}.")
+        symbol_field("x₁", attribute(rows, "x1"), width=160)
+        symbol_field("x₂", attribute(rows, "x2"), width=160)
+        button("Add it", rows.add_typed)
+    button("Undo", rows.undo, hint="Take back the last change to the points")
+    button("Clear", lambda: rows.set_points(()), hint="Remove every point, to place your own")

@@ -1,38 +1,100 @@
 
-// Joins the player to Streamlit. Stepping never reaches the server, so the address is kept up to date here.
+// Joins the player to the visit. Stepping never reaches the server, so the step and the address are kept here.
 
+const PLACE_KEY = "wwsvm sweep";
 const ADDRESS_DELAY_MILLISECONDS = 120; // Browsers refuse a flood of history changes.
 
-let shown; // Outlives the page, so that coming back from another page finds the same step.
+// The player's state, with the `opening` that it belongs to and the `address` that this tab last knew.
+const place = JSON.parse(sessionStorage.getItem(PLACE_KEY)) ?? {};
+const remember = (changes) => sessionStorage.setItem(PLACE_KEY, JSON.stringify(Object.assign(place, changes)));
 
-export default function ({ data, parentElement, setTriggerValue }) {
-  const host = parentElement.querySelector("main");
-  const unchanged = ["content", "opening", "query"].every((name) => shown?.data[name] === data[name]);
-  if (!unchanged || shown.host !== host || shown.dragged) {
-    const before = shown?.player.state();
+class SweepView {
+  listeners = new AbortController();
+  waiting = []; // Actions meant for a sweep that the server has yet to send, each with the event before it.
+  linkEvent = 0;
+
+  constructor(host, data) {
+    Object.assign(this, { host, data, path: location.pathname });
+    if (data.addressWasRead) remember({ address: location.search });
+    this.followAddress();
+    const { signal } = this.listeners;
+    addEventListener("popstate", () => this.followAddress(), { signal });
+    listenToKeys((action) => this.postpone(action) || this.player?.act(action), signal);
+  }
+
+  // An address that this tab did not write came from Back, Forward or a link, and says what to show.
+  followAddress() {
+    const link = Object.fromEntries(new URLSearchParams(location.search));
+    const isLink = ["v", "C", "step"].some((name) => name in link);
+    if (!isLink || location.pathname !== this.path || location.search === place.address) return;
+    remember({ address: location.search });
+    this.linkEvent = wwsvm.send("sweep_link", link);
+  }
+
+  writeAddress() {
+    if (!this.player || this.data.received < this.linkEvent || location.pathname !== this.path) return;
+    history.replaceState(history.state, "", `?${this.data.query}&step=${place.step}`);
+    remember({ address: location.search });
+  }
+
+  postpone(action) {
+    document.dispatchEvent(new Event("wwsvm commit"));
+    if (wwsvm.sent() <= this.data.received) return false;
+    this.waiting.push({ action, after: wwsvm.sent() });
+    this.host.ariaBusy = true;
+    return true;
+  }
+
+  update(data) {
+    this.data = data;
+    if (data.received < this.linkEvent) return;
+    if (["content", "opening"].some((name) => this.drawn?.[name] !== data[name])) this.draw(data);
+    const due = this.waiting.filter(({ after }) => data.openedAt <= after && after <= data.received);
+    this.waiting = this.waiting.filter(({ after }) => after > data.received);
+    this.host.ariaBusy = this.waiting.length > 0;
+    for (const { action } of due) this.player?.act(action);
+    this.writeAddress();
+  }
+
+  draw(data) {
+    this.player?.unmount();
+    this.player = undefined;
+    this.drawn = data;
+    if (!data.content) return this.host.replaceChildren();
     const content = JSON.parse(data.content);
-    const kept = before?.done ? content.last : before?.step;
-    const path = location.pathname;
-    let pending;
-    shown?.unmount();
-    const player = mountPlayer(host, content, {
-      step: shown?.data.opening === data.opening ? kept : data.step,
-      predict: before?.predict,
-      onDrag(index, value) {
-        shown.dragged = true;
-        setTriggerValue("drag", { index, value });
+    const kept = place.done ? content.last : place.step;
+    this.player = mountPlayer(this.host, content, {
+      step: place.opening === data.opening ? kept : data.step,
+      predict: place.predict,
+      keys: false,
+      intercept: (action) => this.postpone(action),
+      onDrag: (index, value) => {
+        this.drawn = undefined; // Even if v comes back the same, the bar must return to its place.
+        wwsvm.send("sweep_drag", { opening: data.opening, index, value });
       },
-      onStep(step) {
-        const write = () => location.pathname === path && history.replaceState(history.state, "", `?${data.query}&step=${step}`);
-        clearTimeout(pending);
-        pending = setTimeout(write, ADDRESS_DELAY_MILLISECONDS);
+      onChange: (state) => {
+        remember({ ...state, opening: data.opening });
+        clearTimeout(this.writing);
+        this.writing = setTimeout(() => this.writeAddress(), ADDRESS_DELAY_MILLISECONDS);
       },
     });
-    const unmount = () => {
-      clearTimeout(pending);
-      player.unmount();
-    };
-    shown = { data, host, player, unmount };
   }
-  return () => !host.isConnected && shown.host === host && shown.unmount();
+
+  close() {
+    clearTimeout(this.writing);
+    this.player?.unmount();
+    this.listeners.abort();
+  }
+}
+
+let view;
+
+export default function ({ data, parentElement }) {
+  const host = parentElement.querySelector("main");
+  if (view?.host !== host) {
+    view?.close();
+    view = new SweepView(host, data);
+  }
+  view.update(data);
+  return () => !host.isConnected && view.host === host && view.close();
 }

@@ -1,7 +1,8 @@
 """The sweep player inside the app, and the way in from other pages."""
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from functools import lru_cache
 from pathlib import Path
 from typing import NoReturn
 
@@ -11,28 +12,32 @@ from wwsvm_core.figures.sweep_player.player import MAX_BARS, player_content, pla
 from wwsvm_core.subproblem.exact import read_vector
 from wwsvm_core.subproblem.trace import Trace, trace_sweep
 from wwsvm_core.support.errors import InputError
+from wwsvm_core.walkthrough.link import write_query
+from wwsvm_ui.teaching.sweep_state import SweepState
+from wwsvm_ui.visit.channel import on_event
+from wwsvm_ui.visit.scripts import browser_component
+from wwsvm_ui.visit.visit import current_visit, visitors
 
 MAX_CHARACTERS = 40_000  # Room for MAX_BARS floats, in an address that the server still accepts.
 
-_component = st.components.v2.component(
-    "wwsvm_sweep",
+_HERE = Path(__file__)
+_component = browser_component(
+    "sweep",
+    js=player_script() + _HERE.with_suffix(".js").read_text("utf-8"),
+    css=player_style() + _HERE.with_suffix(".css").read_text("utf-8"),
     html="<main></main>",
-    css=player_style(),
-    js=player_script() + Path(__file__).with_suffix(".js").read_text("utf-8"),
+    isolate_styles=True,
 )
 
 
 def open_in_sweep(v: Iterable[float], C: float, note: str = "") -> NoReturn:
-    """Switch to the Sweep page with this subproblem. `note` is plain text that says where v came from.
-
-    Call it from the page's script, as in `if st.button(...)`, and not from a callback.
-    """
-    st.session_state["sweep_request"] = (", ".join(repr(float(value)) for value in v), repr(float(C)), note)
+    """Switch to the Sweep page with this subproblem. `note` is plain text that says where v came from."""
+    visitors(SweepState).open(", ".join(repr(float(value)) for value in v), repr(float(C)), note)
     st.switch_page("../pages/sweep.py")
 
 
 # A class follows one link, so the visitors share these. Nobody can see an entry without typing its v.
-@st.cache_resource(max_entries=16, show_spinner=False)
+@lru_cache(maxsize=16)
 def traced(v: str, C: str) -> Trace:
     if len(v) > MAX_CHARACTERS:
         raise InputError(
@@ -41,27 +46,22 @@ def traced(v: str, C: str) -> Trace:
     return trace_sweep(read_vector(v, max_entries=MAX_BARS), C)
 
 
-@st.cache_resource(max_entries=16, show_spinner=False)
+@lru_cache(maxsize=16)
 def _content(v: str, C: str, decimals: bool, note: str) -> str:
     return json.dumps(player_content(traced(v, C), decimals, note), ensure_ascii=False, separators=(",", ":"))
 
 
-def sweep_view(
-    v: str,
-    C: str,
-    *,
-    decimals: bool,
-    note: str,
-    query: str,
-    opening: str,
-    step: int,
-    on_drag: Callable[[int, str], None],
-) -> None:
-    """The browser keeps its own step, and moves to `step` only when `opening` changes."""
-
-    def dragged() -> None:
-        if drag := st.session_state["sweep_view"].get("drag"):
-            on_drag(int(drag["index"]), str(drag["value"]))
-
-    data = {"content": _content(v, C, decimals, note), "query": query, "opening": opening, "step": step}
-    _component(key="sweep_view", data=data, on_drag_change=dragged)
+def sweep_view(sweep: SweepState, step: int, *, solved: bool, address_was_read: bool) -> None:
+    """The browser keeps its own step, and moves to `step` only when another subproblem is opened."""
+    on_event("sweep_drag", lambda drag: sweep.drag(drag["opening"], int(drag["index"]), str(drag["value"])))
+    on_event("sweep_link", sweep.open_link)
+    data = {
+        "content": _content(sweep.v, sweep.C, sweep.decimals, sweep.note) if solved else None,
+        "query": write_query(sweep.v, sweep.C) if solved else None,
+        "step": step,
+        "opening": sweep.opening,
+        "openedAt": sweep.opened_at,
+        "received": current_visit().last_event,
+        "addressWasRead": address_was_read,
+    }
+    _component(key="sweep_view", data=data)

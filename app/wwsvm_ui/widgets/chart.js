@@ -59,14 +59,14 @@ function themedFigure(data, plot) {
     showSendToCloud: false,
     modeBarButtonsToRemove: ["select2d", "lasso2d"],
     toImageButtonOptions: { format: "svg" },
-    ...(data.clickable && { doubleClick: false }),
+    ...(data.click && { doubleClick: false }),
   };
   return figure;
 }
 
-export default function ({ data, parentElement, setTriggerValue }) {
+export default function ({ data, parentElement }) {
   const plot = parentElement.querySelector(".wwsvm-chart") ?? createPlot(parentElement);
-  plot.report = data.clickable ? (point) => setTriggerValue("click", point) : null;
+  plot.report = data.click ? (point) => wwsvm.send(data.click, point) : null;
   plot.figure = themedFigure(data, plot);
   plot.style.height = `${plot.figure.layout.height}px`;
   loadPlotly(data.plotly).then(

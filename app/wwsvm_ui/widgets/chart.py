@@ -7,14 +7,13 @@ from typing import Any
 import pandas  # noqa: F401  Plotly would otherwise use it while another thread is still importing it.
 import plotly
 import plotly.io
-import streamlit as st
 from streamlit.components.v1 import declare_component
 
 from wwsvm_core.figures.style import INK, PAPER
+from wwsvm_ui.visit.channel import on_event
+from wwsvm_ui.visit.scripts import browser_component
 
-_component = st.components.v2.component(
-    "wwsvm_chart", js=Path(__file__).with_suffix(".js").read_text("utf-8"), isolate_styles=False
-)
+_component = browser_component("chart", Path(__file__).with_suffix(".js").read_text("utf-8"))
 
 
 def _plotly_address() -> str:
@@ -29,19 +28,16 @@ def chart(
     """Show a Plotly figure, or the plain dict of one, which is much quicker to build.
 
     `layout` overrides the figure's; zoom is kept until its `uirevision` changes.
-    `on_click` gets the x and y of a click in the plot area.
+    `on_click` gets the x and y of a click or a tap in the plot area.
     """
-
-    def clicked() -> None:
-        if on_click and (point := st.session_state[key].get("click")):
-            on_click(float(point["x"]), float(point["y"]))
-
+    if on_click:
+        on_event(f"click_{key}", lambda point: on_click(float(point["x"]), float(point["y"])))
     data = {
         "figure": plotly.io.to_json(figure, validate=False),
         "layout": layout,
         "plotly": _plotly_address(),
         "ink": INK,
         "paper": PAPER,
-        "clickable": on_click is not None,
+        "click": f"click_{key}" if on_click else None,
     }
-    _component(key=key, data=data, on_click_change=clicked)
+    _component(key=key, data=data)

@@ -12,20 +12,21 @@ const KEY_ACTIONS = {
 };
 
 function controlNeeds(key, control) {
-  if (key.startsWith("Page")) return control.matches("[role=combobox][aria-expanded=true]");
-  // After a choice from a list the focus stays on it, and the next press is meant for the picture.
-  if (control.matches("[role=combobox]:not([aria-expanded=true])")) return /Up|Down/.test(key);
-  return control.matches("input:not([type=checkbox]), textarea, [role=radio], [role=slider], .scroller:focus-visible");
+  if (key.startsWith("Page")) return false;
+  // After a choice from a menu the focus stays on it, and the next press is meant for the picture.
+  if (control.matches("select")) return /Up|Down/.test(key);
+  return control.matches("input:not([type=checkbox]), textarea, .scroller:focus-visible");
 }
 
-function listenToKeys(actions, signal) {
+// `act` gets the name of a key's action.
+function listenToKeys(act, signal, wanted = Object.values(KEY_ACTIONS)) {
   const onKey = (event) => {
-    const action = actions[KEY_ACTIONS[event.key]];
-    if (!action || event.altKey || event.ctrlKey || event.metaKey || event.shiftKey) return;
+    const action = KEY_ACTIONS[event.key];
+    if (!wanted.includes(action) || event.altKey || event.ctrlKey || event.metaKey || event.shiftKey) return;
     if (controlNeeds(event.key, event.composedPath()[0])) return;
     event.preventDefault();
     event.stopPropagation();
-    action();
+    act(action);
   };
   window.addEventListener("keydown", onKey, { capture: true, signal });
 }

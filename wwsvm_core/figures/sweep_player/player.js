@@ -16,7 +16,8 @@ function keepEventInView(scroller, step) {
   scroller.scrollLeft += (event ? event.left - view.left : -scroller.scrollLeft) - view.width / 3;
 }
 
-// Options: `step` to open at, `predict`, `onStep(step)`, and `onDrag(index, value)` to make bars draggable.
+// Options: `step` to open at, `predict`, `onChange(state)`, `onDrag(index, value)` to make bars draggable,
+// `intercept(name)`, which takes over a button's action by returning true, and `keys: false`.
 function mountPlayer(host, content, options = {}) {
   host.innerHTML = content.markup;
   const root = host.querySelector(".player");
@@ -30,6 +31,7 @@ function mountPlayer(host, content, options = {}) {
   ]);
   const listeners = new AbortController();
   let step, timer;
+  const state = () => ({ step, done: step === content.last, predict: predict.checked });
 
   function show(wanted) {
     const before = step;
@@ -49,7 +51,7 @@ function mountPlayer(host, content, options = {}) {
     keepEventInView(root.querySelector(".events .scroller"), step - (step === content.last));
     updateQuiz(root.querySelector(".quiz"), content.answers, step, before);
     if (step === content.last) pause();
-    options.onStep?.(step);
+    options.onChange?.(state());
   }
 
   function pause() {
@@ -78,24 +80,30 @@ function mountPlayer(host, content, options = {}) {
     first: () => go(0),
     last: () => go(content.last),
     save: () => saveSvg(root, `Step ${step} of the sweep of ${content.problem}`, `${content.stem}_step_${step}.svg`),
-    enlarge: () => (document.fullscreenElement ? document.exitFullscreen() : host.requestFullscreen()),
   };
+  const act = (name) => actions[name]();
   root.addEventListener("click", ({ target, detail }) => {
     if (target.type === "radio" && detail) root.focus(); // After a vote by mouse, the arrows step again.
     const data = target.closest("[data-do], [data-go]")?.dataset;
-    if (data?.do) actions[data.do]();
+    if (data?.do) options.intercept?.(data.do) || act(data.do);
     else if (data?.go) go(Number(data.go));
   });
   scrubber.addEventListener("input", () => go(Number(scrubber.value)));
-  predict.addEventListener("change", () => root.classList.toggle("predicting", predict.checked));
+  predict.addEventListener("change", () => {
+    root.classList.toggle("predicting", predict.checked);
+    options.onChange?.(state());
+  });
   root.classList.toggle("predicting", (predict.checked = Boolean(options.predict)));
-  root.querySelector("[data-do=enlarge]").hidden = !document.fullscreenEnabled;
-  listenToKeys(actions, listeners.signal);
+  Object.assign(root.querySelector(".enlarge"), {
+    hidden: !document.fullscreenEnabled,
+    onclick: () => (document.fullscreenElement ? document.exitFullscreen() : host.requestFullscreen()),
+  });
+  if (options.keys !== false) listenToKeys(act, listeners.signal);
   if (options.onDrag) enableDragging(root.querySelector(".bars"), content.drag, options.onDrag);
   show(options.step ?? 0);
 
   return {
-    state: () => ({ step, done: step === content.last, predict: predict.checked }),
+    act,
     unmount() {
       pause();
       listeners.abort();

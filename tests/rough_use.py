@@ -1,0 +1,66 @@
+"""A connection that lags or drops, and a finger on a phone."""
+
+from contextlib import contextmanager
+
+
+class Connection:
+    """Make it before the page is opened."""
+
+    def __init__(self, page):
+        self.page, self.held = page, None
+        page.route_web_socket("**/stream", self._relay)
+
+    def _relay(self, browser_end):
+        self.ends = browser_end, browser_end.connect_to_server()
+        self.ends[1].on_message(
+            lambda reply: browser_end.send(reply) if self.held is None else self.held.append(reply)
+        )
+
+    @contextmanager
+    def lagging(self):
+        """No reply arrives until 500 ms after the block, so all of it is done on a stale page."""
+        self.held = []
+        yield
+        self.page.wait_for_timeout(500)
+        while self.held:
+            self.ends[0].send(self.held.pop(0))
+        self.held = None
+
+    def drop(self):
+        for end in self.ends:
+            end.close()
+
+
+class Finger:
+    """Makes the page a phone's. Its touches are the browser's own, so they scroll as real ones do."""
+
+    def __init__(self, page):
+        self.page, self.browser = page, page.context.new_cdp_session(page)
+        page.set_viewport_size({"width": 390, "height": 800})
+        self.browser.send("Emulation.setTouchEmulationEnabled", {"enabled": True})
+
+    def _touch(self, kind, *points):
+        touches = [{"x": x, "y": y} for x, y in points]
+        self.browser.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": touches})
+
+    def _place(self, element, across, down):
+        element.evaluate("element => element.scrollIntoView({block: 'center'})")
+        box = element.bounding_box()
+        return box["x"] + across * box["width"], box["y"] + down * box["height"]
+
+    def tap(self, element, across, down):
+        self._touch("touchStart", self._place(element, across, down))
+        self._touch("touchEnd")
+
+    def swipe(self, element, pixels, first=lambda: None):
+        """Down from the element's middle, after calling `first`. Returns how far the page moved."""
+        x, y = self._place(element, 0.5, 0.5)
+        scrolled = "document.querySelector('[data-testid=stMain]').scrollTop"
+        before = self.page.evaluate(scrolled)
+        self._touch("touchStart", (x, y))
+        first()
+        for part in (0.5, 0.75, 1):
+            self._touch("touchMove", (x, y + part * pixels))
+        self.page.wait_for_timeout(200)  # A finger that rests before it lifts leaves the page still.
+        self._touch("touchEnd")
+        return self.page.evaluate(scrolled) - before
