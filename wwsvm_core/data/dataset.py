@@ -121,7 +121,7 @@ def require_test_rows(test: Dataset, train: Dataset) -> None:
 
 
 def read_dataset(
-    path: Source,
+    path: Source | pd.DataFrame,
     label: str | int | None = None,
     *,
     like: Dataset | None = None,
@@ -138,12 +138,12 @@ def read_dataset(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Dataset:
-    """Read a LIBSVM, delimited text, Excel, ARFF or Parquet file, packed or not.
+    """Read a LIBSVM, delimited text, Excel, ARFF or Parquet file, packed or not, or a DataFrame.
 
     Whatever is left at None is guessed, and the result's `notes` say how. Bad input raises a ValueError.
 
     Args:
-        path: A path, bytes, or a file opened in binary mode.
+        path: A path, bytes, a file opened in binary mode, or a DataFrame, whose index is not used.
         label: The column of classes: its name, or its position from 1.
         like: The training data, when this is its test file. Only the last five options then apply.
         roles: "numeric", "categorical" or "ignored", by column.
@@ -163,6 +163,8 @@ def read_dataset(
     options = ColumnOptions(
         label, roles or {}, na_is_class, trim_labels, merge_spellings, check_label, scale, constant
     )
+    if isinstance(path, pd.DataFrame):
+        options = _by_frame_names(options, path)
     if like is None:
         return training_dataset(parse_file(path, file_options), options)
     require_dataset("like", like)
@@ -171,6 +173,13 @@ def read_dataset(
             "A test file takes its label, roles, switches and scaling from `like`. Leave them out."
         )
     return dataset_like(like.preparation.parse(path, file_options), like)
+
+
+def _by_frame_names(options: ColumnOptions, frame: pd.DataFrame) -> ColumnOptions:
+    """A frame's columns may be named 0, 1, 2. Such a number then means the name, and not a position."""
+    names: dict[Any, str] = {name: str(name) for name in frame.columns}
+    roles = {names.get(column, column): role for column, role in options.roles.items()}
+    return replace(options, label=names.get(options.label, options.label), roles=roles)
 
 
 def training_dataset(contents: Contents, options: ColumnOptions) -> Dataset:

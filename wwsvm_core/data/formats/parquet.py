@@ -2,11 +2,11 @@
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet
 
 from wwsvm_core.data import limits
-from wwsvm_core.data.formats.contents import Column, Table, distinct_names, require_table_size
+from wwsvm_core.data.formats.contents import Table, distinct_names, require_table_size
+from wwsvm_core.data.formats.frame import typed_column
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.memory import format_size
 
@@ -19,7 +19,7 @@ def read_parquet(data: bytes) -> Table:
         stored.validate(full=True)
         notes: list[str] = []
         names = distinct_names(stored.column_names, notes)
-        columns = [_column(name, cells) for name, cells in zip(names, stored.columns, strict=True)]
+        columns = [typed_column(name, cells) for name, cells in zip(names, stored.columns, strict=True)]
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError) as error:
@@ -35,19 +35,3 @@ def _require_size(metadata: pyarrow.parquet.FileMetaData) -> None:
             f"Unpacked, the file is {format_size(size)}, and the limit is {format_size(limits.FILE_BYTES)}. "
             "Keep a part of its rows."
         )
-
-
-def _column(name: str, cells: pa.ChunkedArray) -> Column:
-    if pa.types.is_dictionary(cells.type):
-        return Column(name, cells.cast(cells.type.value_type).cast(pa.string()), declared="categorical")
-    if pa.types.is_integer(cells.type):
-        return Column(name, cells, declared="numeric")
-    if pa.types.is_floating(cells.type) or pa.types.is_decimal(cells.type):
-        numbers = cells.cast(pa.float64())
-        return Column(name, pc.if_else(pc.is_nan(numbers), None, numbers), declared="numeric")
-    try:
-        return Column(
-            name, cells.cast(pa.string()), declared="date" if pa.types.is_temporal(cells.type) else None
-        )
-    except (pa.ArrowNotImplementedError, pa.ArrowInvalid):  # lists, records and raw bytes
-        return Column(name, pa.chunked_array([pa.nulls(len(cells), pa.string())]), declared="nested")

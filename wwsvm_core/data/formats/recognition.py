@@ -2,11 +2,15 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
 
 from wwsvm_core.data.formats.arff import is_arff, read_arff
 from wwsvm_core.data.formats.contents import Contents, Table
 from wwsvm_core.data.formats.delimited import read_delimited
 from wwsvm_core.data.formats.encoding import to_utf8
+from wwsvm_core.data.formats.frame import read_frame
 from wwsvm_core.data.formats.libsvm import is_libsvm, read_libsvm
 from wwsvm_core.data.formats.parquet import read_parquet
 from wwsvm_core.data.formats.unpacking import Source, load_bytes, unpack
@@ -40,22 +44,19 @@ _OTHER_TEXT = {
 
 
 def parse_file(
-    source: Source, options: FileOptions, expected_names: Sequence[str] = (), name: str | None = None
+    source: Source | pd.DataFrame,
+    options: FileOptions,
+    expected_names: Sequence[str] = (),
+    name: str | None = None,
 ) -> Contents:
     """The file's cells. `expected_names`, from a training file, help to find the header."""
-    own_name, data = load_bytes(source)
-    data = unpack(data)
     contents: Contents
-    if data.startswith(_WORKBOOKS):
-        contents = read_workbook(data, options, expected_names)
-    elif data.startswith(b"PAR1") and (data.endswith(b"PAR1") or data[4:5] == b"\x15"):
-        contents = read_parquet(data)
+    if isinstance(source, pd.DataFrame):
+        own_name, contents = "DataFrame", read_frame(source)
+        options = replace(options, decimal=options.decimal or ".")  # as Python writes numbers
     else:
-        _refuse_known(data, _OTHER_BINARY)
-        notes: list[str] = []
-        data = to_utf8(data, options.encoding, notes)
-        contents = _parse_text(data, options, expected_names)
-        contents.notes[:0] = notes
+        own_name, data = load_bytes(source)
+        contents = _parse_bytes(unpack(data), options, expected_names)
     if not len(contents.lines):
         raise InputError("The file has no rows of data. Check that it was saved or downloaded in full.")
     contents.name = name or own_name
@@ -63,6 +64,18 @@ def parse_file(
         contents.decimal = options.decimal
     if options.sheet is not None and not (isinstance(contents, Table) and contents.sheets):
         contents.notes.append("The file is not a workbook, so the sheet option has no effect.")
+    return contents
+
+
+def _parse_bytes(data: bytes, options: FileOptions, expected_names: Sequence[str]) -> Contents:
+    if data.startswith(_WORKBOOKS):
+        return read_workbook(data, options, expected_names)
+    if data.startswith(b"PAR1") and (data.endswith(b"PAR1") or data[4:5] == b"\x15"):
+        return read_parquet(data)
+    _refuse_known(data, _OTHER_BINARY)
+    notes: list[str] = []
+    contents = _parse_text(to_utf8(data, options.encoding, notes), options, expected_names)
+    contents.notes[:0] = notes
     return contents
 
 

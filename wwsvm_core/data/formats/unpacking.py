@@ -46,9 +46,8 @@ def load_bytes(source: Source) -> tuple[str, bytes]:
         _require_size(len(source), "The file is")
         return "data", bytes(source)
     if isinstance(source, io.TextIOBase) or not hasattr(source, "read"):
-        hint = " For a DataFrame, give frame.to_csv(index=False).encode()." * hasattr(source, "to_csv")
         raise InputError(
-            f'Give a path, bytes or a file opened with "rb", not a {type(source).__name__}.{hint}'
+            f'Give a path, bytes, a file opened with "rb" or a DataFrame, not a {type(source).__name__}.'
         )
     return Path(str(getattr(source, "name", "data"))).name, _read_all(source)
 
@@ -115,7 +114,7 @@ def _inflate(stream: Any, share_read: Callable[[], float]) -> bytes:
     """Spill to disk, and judge the whole by its start, so that a huge file is refused cheaply."""
     with stream, SpooledTemporaryFile(_HELD_IN_MEMORY) as spool:
         while chunk := stream.read(1 << 22):
-            spool.write(chunk)
+            _spill(spool, chunk)
             _require_size(spool.tell(), "Unpacked, the file is at least")
             if spool.tell() > _HELD_IN_MEMORY:
                 projected = spool.tell() / share_read()
@@ -124,6 +123,17 @@ def _inflate(stream: Any, share_read: Callable[[], float]) -> bytes:
         _require_memory(spool.tell())
         spool.seek(0)
         return spool.read()
+
+
+def _spill(spool: IO[bytes], chunk: bytes) -> None:
+    try:
+        spool.write(chunk)
+        spool.flush()
+    except OSError as error:
+        raise InputError(
+            f"The file cannot be unpacked into the temporary folder: {error.strerror}. "
+            "Free some space there, or unpack the file first."
+        ) from error
 
 
 def _read_all(file: IO[bytes]) -> bytes:

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from wwsvm_core.data import limits
@@ -77,8 +78,8 @@ class Preparation:
         names += ["(constant)"] * self.constant
         return names if self.schema.indices is not None else distinct_names(names, [])
 
-    def read_rows(self, source: Source, **file_options: Any) -> NewRows:
-        """Read a file with or without labels. Takes sheet, header, delimiter, encoding and decimal."""
+    def read_rows(self, source: Source | pd.DataFrame, **file_options: Any) -> NewRows:
+        """Read a file or a DataFrame, with or without labels. Takes the keywords of `FileOptions`."""
         contents = self.parse(source, FileOptions(**file_options))
         _, features, labels, notes = self.match(contents)
         y = None
@@ -88,7 +89,7 @@ class Preparation:
             y = np.array([*names, None], dtype=object)[labels.codes]
         return NewRows(self.transform(features), y, contents.lines, notes + note_gaps(features))
 
-    def parse(self, source: Source, options: FileOptions, name: str | None = None) -> Contents:
+    def parse(self, source: Source | pd.DataFrame, options: FileOptions, name: str | None = None) -> Contents:
         return parse_file(source, options, self.schema.columns, name)
 
     def match(self, contents: Contents) -> Reading:
