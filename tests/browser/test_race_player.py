@@ -204,6 +204,15 @@ def test_a_reload_starts_at_the_end_and_an_earlier_run_fits_the_axes(show):
         )
 
 
+def test_a_name_stays_by_its_line_when_another_solver_is_far_behind(show):
+    table = history()
+    table.loc[table.solver == "shark", "dual"] /= 100
+    page = show(Replay(Recording.of(table)).to_html())
+    play(page, 8)
+    line = page.locator(".line.dual[data-solver=Walrus]").bounding_box()
+    assert abs(page.get_by_text("Walrus dual").bounding_box()["y"] - line["y"]) < 20
+
+
 def test_a_foreign_history_of_one_lap_keeps_its_name_in_a_notebook(show):
     name = "</script><img src=x> $style"
     table = pd.DataFrame({"solver": [name], "epoch": 0, "seconds": 0.0, "primal": 0.0, "dual": 0.0})

@@ -31,7 +31,7 @@ function logTicks(low, high, most) {
 }
 
 function tickText(value) {
-  const plain = value === 0 || (Math.abs(value) >= 1e-4 && Math.abs(value) < 1e7);
+  const plain = value === 0 || (Math.abs(value) >= 1e-4 && Math.abs(value) < 1e9);
   const text = value.toLocaleString("en-US", { maximumSignificantDigits: 7, notation: plain ? "standard" : "scientific" });
   return text.replace("E", "e");
 }

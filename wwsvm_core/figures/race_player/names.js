@@ -37,14 +37,15 @@ class Names {
     this.height = 1.2 * chart.em;
   }
 
-  // To the right of the line's end if there is room, and on that side of all the `lines` that pass there.
+  // To the right of the line's end if there is room, and beyond those `lines` that would cross it.
   add(text, look, [x, y], side, lines = []) {
     const { svg, em, left, right } = this.chart;
     const label = addShape(svg, "text", look, text);
     const width = label.getComputedTextLength();
     const fitsRight = x + NAME_DISTANCE + width <= right + em;
     const start = Math.max(fitsRight ? x + NAME_DISTANCE : x - NAME_DISTANCE - width, left + 4);
-    const heights = [y, ...lines.map((corners) => heightAt(corners, start) ?? y)];
+    const passing = lines.map((corners) => heightAt(corners, start) ?? y);
+    const heights = [y, ...passing.filter((height) => Math.abs(height - y) < 1.8 * em)];
     const edge = side === ABOVE ? Math.min(...heights) : Math.max(...heights);
     const middle = this.freeHeight(start, width, edge + side * 0.85 * em, side);
     if (middle === undefined) return label.remove(); // The readout names every solver too.

@@ -15,8 +15,8 @@ function drawObjectives(svg, view) {
     }))
     .filter((band) => band.primal.length);
   // The quicker solver's gap lies inside the other's, so it goes on top. Mixed, the two tints would be grey.
-  const timeOf = (band) => band.track.points.at(-1).seconds;
-  for (const { track, primal, dual } of bands.toSorted((one, other) => timeOf(other) - timeOf(one))) {
+  const lag = ({ track }) => track.points.at(-1).seconds * track.points.at(-1).gap;
+  for (const { track, primal, dual } of bands.toSorted((one, other) => lag(other) - lag(one))) {
     addShape(svg, "path", { class: "band", color: track.colour, d: pathThrough([...primal, ...dual.toReversed()]) });
   }
   for (const quantity of ["primal", "dual"]) {

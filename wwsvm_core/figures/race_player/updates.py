@@ -72,7 +72,12 @@ def race_update(
         reached = bool(places and source.target_gap is not None and laps[last].gap <= source.target_gap)
         solvers.append(_look(solver, position) | {"points": points, "reached": reached})
 
-    message = {"state": state, "cursor": cursor, "solvers": solvers, "playSeconds": PLAY_SECONDS}
+    message: dict[str, Any] = {
+        "state": state,
+        "cursor": cursor,
+        "solvers": solvers,
+        "playSeconds": PLAY_SECONDS,
+    }
     if drawn:
         message["ranges"] = ranges = _ranges(drawn, source.target_gap)
         message["pace"] = _pace(ranges["seconds"][1], state)
