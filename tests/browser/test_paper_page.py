@@ -21,6 +21,8 @@ def test_figure_1_is_a_race_that_survives_a_reload(page, server, tmp_path):
     type_in(page, "δ", "0.3")
     type_in(page, "k", "10")
     press(page, "Start")
+    expect(page.locator(".race")).to_have_attribute("data-phase", "slowed")
+    expect(page.get_by_text("Done: synthetic, 10 classes")).to_be_visible()
     expect(page.locator(".race")).to_have_attribute("data-phase", "ended")
     page.reload()
     expect(page.locator(".race")).to_have_attribute("data-phase", "ended")
@@ -71,7 +73,7 @@ def test_a_run_on_another_tab_is_shown_paused_and_resumed(page, server, tmp_path
     expect(page.get_by_text("Found here: Clarabel takes")).to_be_visible()
     expect(drawn(page, "seconds")).to_be_attached()
 
-    press(page, "Show Figure 2")
+    open_tab(page, "Figure 2")
     expect(page.get_by_text("Found so far: Walrus was faster in")).to_be_visible()
     assert "unfinished" in download(page, "Table", tmp_path).name
     press(page, "Resume")

@@ -23,21 +23,26 @@ from wwsvm_core.figures.style import (
 from wwsvm_core.figures.tables import require_table
 from wwsvm_core.support.errors import InputError
 
+_MOST_EPOCHS_DRAWN = 300
+
 
 def _panel_for_each_delta(
-    table: pd.DataFrame, only: float | None, **layout: Any
+    table: pd.DataFrame, only: float | None, x_title: str, **layout: Any
 ) -> tuple[go.Figure, list[pd.DataFrame]]:
     deltas = sorted(table.delta.unique(), reverse=True)
     if only is not None:
         if only not in deltas:
             raise InputError(f"The table has no rows with δ = {only}.")
         deltas = [only]
-    titles = [f"δ = {delta:g}" for delta in deltas]
+    if len(deltas) == 1:  # A narrow chart has no room for a title beside its legend.
+        titles, x_title = [], f"{x_title}, at δ = {deltas[0]:g}"
+    else:
+        titles = [f"δ = {delta:g}" for delta in deltas]
+        layout["legend"] = {"y": 1.08}  # The panels' titles take its usual place.
     figure = make_subplots(
         cols=max(len(deltas), 1), shared_yaxes=True, subplot_titles=titles, horizontal_spacing=0.03
     )
-    # The panels' titles take the legend's usual place.
-    figure.update_layout(base_layout(height=460, legend={"y": 1.08}, **layout), overwrite=True)
+    figure.update_layout(base_layout(height=460, **layout), overwrite=True).update_xaxes(title=x_title)
     return figure, [table[table.delta == delta] for delta in deltas]
 
 
@@ -47,7 +52,7 @@ def time_ratios(table: pd.DataFrame, delta: float | None = None) -> go.Figure:
     With `delta`, only its panel is drawn, on the scale of the whole table.
     """
     require_table("table", table, "ratio", "the result of experiments.time_ratios")
-    figure, panels = _panel_for_each_delta(table, delta)
+    figure, panels = _panel_for_each_delta(table, delta, "classes, k")
     Cs = sorted(table.C.unique())
     for panel, rows in enumerate(panels, 1):
         ratios = rows.groupby(["C", "data", "k"], as_index=False).ratio.agg(["median", "min", "max"])
@@ -90,8 +95,9 @@ def time_ratios(table: pd.DataFrame, delta: float | None = None) -> go.Figure:
         x, y = float("right" in corner), float("top" in corner)
         label = f"{SOLVER_NAMES[solver]} is faster"
         figure.add_annotation(text=label, x=x, y=y, xref="paper", yref="paper", showarrow=False)
-    ticks = [1 / 16, 1 / 8, 1 / 4, 1 / 2, 2 / 3, 1, 1.5, 2, 4, 8, 16]
-    figure.update_xaxes(type="log", title="classes, k", tickvals=[3, 10, 30, 100, 300, 1000])
+    factor = next((step for step in (1.5, 2, 4) if step**3 > 10**reach), 10)  # a few ticks on each side of 1
+    ticks = [factor**power for power in range(-3, 4)]
+    figure.update_xaxes(type="log", tickvals=[3, 10, 30, 100, 300, 1000])
     figure.update_yaxes(type="log", range=[-reach, reach], tickvals=ticks, tickformat=".2~g")
     return figure.update_layout(yaxis_title="Walrus's time / Shark's")
 
@@ -102,7 +108,7 @@ def accuracy_table(table: pd.DataFrame, delta: float | None = None) -> go.Figure
     With `delta`, only its panel is drawn, on the scale of the whole table.
     """
     require_table("table", table, "walrus_accuracy", "the result of experiments.accuracy_table")
-    figure, panels = _panel_for_each_delta(table, delta, yaxis_title="test accuracy")
+    figure, panels = _panel_for_each_delta(table, delta, "C", yaxis_title="test accuracy")
     for panel, rows in enumerate(panels, 1):
         by_C = rows.groupby("C")  # in rising order, however the grid was given
         traces = [_seed_band(by_C.walrus_accuracy.agg(["min", "max"]))] if len(by_C) < len(rows) else []
@@ -116,7 +122,9 @@ def accuracy_table(table: pd.DataFrame, delta: float | None = None) -> go.Figure
             traces.append(go.Scatter(x=published.index, y=published, name=name, mode="markers", marker=ring))
         for trace in traces:
             figure.add_trace(trace.update(legendgroup=trace.name, showlegend=panel == 1), row=1, col=panel)
-    figure.update_xaxes(C_axis(table.C, PHONE_LETTERS // max(len(panels), 1))).update_yaxes(SHARE_AXIS)
+    ticks = C_axis(table.C, PHONE_LETTERS // max(len(panels), 1))
+    del ticks["title"]  # The panels have theirs.
+    figure.update_xaxes(ticks).update_yaxes(SHARE_AXIS)
     accuracies = table.filter(like="_accuracy").melt().value.dropna()
     if len(accuracies):
         margin = max(0.06 * (accuracies.max() - accuracies.min()), 0.002)
@@ -167,10 +175,12 @@ def linear_convergence(table: pd.DataFrame) -> go.Figure:
     require_table("table", table, "distance", "the result of experiments.linear_convergence")
     yaxis = {"title": "optimum − dual", "type": "log", **log_ticks(table.distance)}
     figure = go.Figure(layout=base_layout(xaxis={"title": "epoch"}, yaxis=yaxis, showlegend=True, height=420))
-    figure.add_scatter(x=table.epoch, y=table.distance, name="Walrus", line=solver_line("walrus"))
+    # The distance only falls, so a few hundred of its points draw the same curve.
+    shown = table.iloc[np.linspace(0, len(table) - 1, min(len(table), _MOST_EPOCHS_DRAWN), dtype=int)]
+    figure.add_scatter(x=shown.epoch, y=shown.distance, name="Walrus", line=solver_line("walrus"))
     if table.rate.notna().any():
         name = f"fit to the later half: × {table.rate.iloc[0]:.4f} an epoch"
         figure.add_scatter(
-            x=table.epoch, y=table.fitted, name=name, mode="lines", line={"color": INK, "dash": "dot"}
+            x=shown.epoch, y=shown.fitted, name=name, mode="lines", line={"color": INK, "dash": "dot"}
         )
     return figure

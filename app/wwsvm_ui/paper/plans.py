@@ -83,6 +83,7 @@ class Inputs(NamedTuple):
 class Plan(NamedTuple):
     inputs: Inputs
     work: Work
+    redraw_seconds: float = 2.0  # Each redraw sends whole charts, so larger ones come less often.
 
 
 def plan_race(controls: PaperControls, data: ChosenData | None) -> Plan:
@@ -120,7 +121,8 @@ def plan_ratios(controls: PaperControls, data: ChosenData | None) -> Plan:
 
     description = " · ".join([chosen.description for chosen in own] + samples)
     fingerprint = own[0].fingerprint if own else ""
-    return Plan(Inputs(counted(len(names), "set"), description, grid.settings, fingerprint), _tabled(run))
+    inputs = Inputs(counted(len(names), "set"), description, grid.settings, fingerprint)
+    return Plan(inputs, _tabled(run), redraw_seconds=len(grid.deltas) * (1 + len(grid.Cs) / 10))
 
 
 def plan_accuracies(controls: PaperControls, data: ChosenData | None) -> Plan:
@@ -131,9 +133,8 @@ def plan_accuracies(controls: PaperControls, data: ChosenData | None) -> Plan:
     inputs = _inputs(chosen, grid.settings)._replace(
         description=f"{chosen.description}, scored on {scored}", note=about_published(chosen.train, grid.Cs)
     )
-    return Plan(
-        inputs, _tabled(partial(experiments.accuracy_table, chosen.train, chosen.test, **grid._asdict()))
-    )
+    run = partial(experiments.accuracy_table, chosen.train, chosen.test, **grid._asdict())
+    return Plan(inputs, _tabled(run))
 
 
 def plan_subproblems(controls: PaperControls, data: ChosenData | None) -> Plan:

@@ -11,7 +11,6 @@ from wwsvm_ui.paper.plans import Inputs
 from wwsvm_ui.paper.runs import ExperimentRun, PaperRuns
 from wwsvm_ui.visit.jobs import State
 from wwsvm_ui.widgets.downloads import csv_with_source, download_button, file_name
-from wwsvm_ui.widgets.fields import button
 from wwsvm_ui.widgets.messages import escape_markdown
 from wwsvm_ui.widgets.progress import live, show_progress
 from wwsvm_ui.widgets.race_view import race_view
@@ -20,26 +19,26 @@ _LONGEST_IN_NAME = 10  # A longer setting is a list, which only the file itself 
 
 
 def show_other_tabs(paper: PaperRuns) -> None:
-    """A line for each run that is unfinished, or has failed, out of sight."""
-    for name, run in paper.runs.items():
-        if name == paper.open_tab or run.job.state == "done":
-            continue
-        with st.container(horizontal=True, vertical_alignment="center"):
-            with st.container(width="content"):
-                if run.job.active:
-                    live(run.job, partial(_say_state, name, run))
-                else:
-                    _say_state(name, run)
-            button(f"Show {name}", partial(setattr, paper, "open_tab", name))
+    """One line about the runs that are unfinished, or have failed, out of sight."""
+    others = {
+        name: run for name, run in paper.runs.items() if name != paper.open_tab and run.job.state != "done"
+    }
+
+    def say() -> None:
+        st.markdown(" ".join(_state_sentence(name, run) for name, run in others.items()))
+
+    if running := next((run.job for run in others.values() if run.job.active), None):
+        live(running, say)
+    elif others:
+        say()
 
 
-def _say_state(name: str, run: ExperimentRun) -> None:
+def _state_sentence(name: str, run: ExperimentRun) -> str:
     if run.job.error:
-        st.markdown(f"**{name}** failed. Its tab says why.")
-    elif run.job.active:
-        st.markdown(f"**{name}** is running, at {run.share:.0%}. Starting this one will pause it.")
-    else:
-        st.markdown(f"**{name}** is paused at {run.share:.0%}, and can be resumed.")
+        return f"**{name}** failed; its tab says why."
+    if run.job.active:
+        return f"**{name}** is running, at {run.share:.0%}. Starting this one will pause it."
+    return f":gray[**{name}** is paused at {run.share:.0%}; its tab can resume it.]"
 
 
 def show_run(name: str, run: ExperimentRun, next_inputs: Inputs | None) -> None:
@@ -50,7 +49,7 @@ def show_run(name: str, run: ExperimentRun, next_inputs: Inputs | None) -> None:
     if experiment.draw is None:
         _show_race(experiment, run, source)
     elif job.active:
-        live(job, partial(_show_table, experiment, run, source))
+        live(job, partial(_show_table, experiment, run, source), run.redraw_seconds)
     else:
         _show_table(experiment, run, source)
 

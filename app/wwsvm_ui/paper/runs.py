@@ -11,6 +11,7 @@ from wwsvm_ui.widgets.progress import start_job
 class ExperimentRun(NamedTuple):
     inputs: Inputs
     job: Job[Progress]
+    redraw_seconds: float
 
     @property
     def share(self) -> float:
@@ -24,7 +25,8 @@ class PaperRuns:
 
     def start(self, name: str, plan: Plan) -> None:
         self._pause_all_but(name)
-        self.runs[name] = ExperimentRun(plan.inputs, start_job(f"paper: {name}", plan.work))
+        job = start_job(f"paper: {name}", plan.work)
+        self.runs[name] = ExperimentRun(plan.inputs, job, plan.redraw_seconds)
 
     def resume(self, name: str) -> None:
         self._pause_all_but(name)

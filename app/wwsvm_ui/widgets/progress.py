@@ -26,11 +26,11 @@ def start_job(name: str, work: Callable[[Callable[[Value], None]], Value]) -> Jo
     return jobs[name]
 
 
-def live(job: Job[Any], draw: Callable[[], None]) -> None:
+def live(job: Job[Any], draw: Callable[[], None], seconds: float = POLL_SECONDS) -> None:
     """Draw again and again while the job is active, and rerun the page once it no longer is."""
     was_active = job.active
     current_visit().handlers["live"] = lambda: st.rerun() if was_active and not job.active else draw()
-    st.fragment(_draw_live, run_every=POLL_SECONDS if was_active else None)()
+    st.fragment(_draw_live, run_every=seconds if was_active else None)()
 
 
 def _draw_live() -> None:

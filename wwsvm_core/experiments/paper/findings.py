@@ -45,7 +45,7 @@ def _unfinished(missing: pd.Series) -> list[str]:
 
 
 def _trajectories(table: pd.DataFrame) -> list[str]:
-    gap = table.groupby("solver").gap.min().max()  # the smallest that every solver has reached
+    gap = table.groupby("solver").gap.last().max()  # one that every solver has reached
     seconds = table[table.gap <= gap].groupby("solver", sort=False).seconds.min()
     times = [f"{SOLVER_NAMES.get(name, name)} in {format_seconds(time)}" for name, time in seconds.items()]
     return [f"A gap of {gap:.3g} was reached by {_joined(times)}."]
