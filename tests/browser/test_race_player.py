@@ -220,3 +220,15 @@ def test_a_foreign_history_of_one_lap_keeps_its_name_in_a_notebook(show):
     assert play(frame, 1) == "ended"
     assert frame.locator(".readout tbody th").text_content() == name
     assert "NaN" not in frame.inner_html(".race")
+
+
+def test_the_play_waits_while_the_player_is_off_the_page(show):
+    page = mounted(show)
+    send(page, recording(), "done")
+    play(page, 2)
+    before = epochs_shown(page)
+    page.evaluate("() => { window.away = host; away.remove(); play(10); }")
+    page.evaluate("new Promise((resolve) => new ResizeObserver(resolve).observe(document.body))")
+    page.evaluate("document.body.append(away)")
+    assert epochs_shown(page) == before
+    page.wait_for_function("play(1), ends === 1", polling=20)

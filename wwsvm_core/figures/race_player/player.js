@@ -1,6 +1,6 @@
 // Joins the controls, the playback and the pictures.
 
-const PHASE_LABELS = { waiting: "Starting…", live: "Live", paused: "Paused", stopped: "Stopped", ended: "Finished" };
+const PHASE_LABELS = { waiting: "No epochs yet", live: "Live", paused: "Paused", stopped: "Stopped", ended: "Finished" };
 const LONGEST_FRAME_SECONDS = 0.25; // A hidden tab gets no frames, and its play waits.
 const AXIS_GLIDE_SECONDS = 0.12;
 
@@ -71,6 +71,10 @@ function mountRace(host, { earlier = [], startAtEnd = false, onEnd } = {}) {
   }
 
   function onFrame(time) {
+    if (!root.clientWidth) {
+      frame = lastFrameTime = undefined; // It is off the page. Its return is a resize, which goes on from here.
+      return;
+    }
     const elapsed = Math.min((time - (lastFrameTime ?? time)) / 1000, LONGEST_FRAME_SECONDS);
     if (message.ranges) playback.advance(elapsed, message, stretch());
     const gliding = draw(elapsed);
