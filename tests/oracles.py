@@ -1,6 +1,5 @@
 """The mathematics again, in plain NumPy and a general QP solver, sharing no code with the library."""
 
-import clarabel
 import numpy as np
 import pytest
 from scipy import sparse
@@ -8,6 +7,7 @@ from scipy import sparse
 
 def box_qp(P, q, upper):
     """argmin ½ x'Px + q'x over 0 ≤ x ≤ upper."""
+    clarabel = pytest.importorskip("clarabel")
     settings = clarabel.DefaultSettings()
     settings.verbose = False
     settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-12

@@ -54,9 +54,8 @@ def test_imports_point_one_way(part):
     ours = {name.split(".")[1] for name in names if name.startswith("wwsvm_core.")}
     assert ours <= {part, *BASE, *ALLOWED.get(part, ())}
     # `wwsvm app` starts Streamlit's own command.
-    assert all(
-        name.startswith("streamlit.web.cli") for name in names if name.startswith(("streamlit", "wwsvm_ui"))
-    )
+    outside = {name for name in names if name.startswith(("streamlit", "wwsvm_ui"))}
+    assert outside <= (GRAPH["wwsvm_core.cli.app"] if part == "cli" else set())
 
 
 def test_every_part_is_listed_and_no_modules_import_each_other():

@@ -2,6 +2,8 @@
 
 from wwsvm_core.support.lazy import lazy_names
 
+__version__ = "0.1.0"
+
 __all__, __getattr__, __dir__ = lazy_names(
     __name__,
     {

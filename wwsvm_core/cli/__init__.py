@@ -1,10 +1,13 @@
 """The `wwsvm` command. Each subcommand is the `command` of the module that bears its name."""
 
+import io
+import sys
 from importlib import import_module
 from typing import Any
 
 import click
 
+import wwsvm_core
 from wwsvm_core.support.errors import InputError
 
 COMMANDS = ("app", "sweep", "inspect", "train", "predict", "tune", "race", "paper")
@@ -17,6 +20,12 @@ class Refusal(click.ClickException):
 class Commands(click.Group):
     """Imports only the subcommand that runs, and turns bad input into a message."""
 
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):  # A pipe on Windows is cp1252, which has no γ.
+                stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+        return super().main(*args, **kwargs)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -28,11 +37,13 @@ class Commands(click.Group):
             return super().invoke(ctx)
         except BrokenPipeError:
             raise  # click ends quietly when the reader of a pipe has gone.
-        except (InputError, OSError) as error:
+        except InputError as error:
             raise Refusal(str(error)) from error
+        except OSError as error:
+            raise Refusal(f"{error.filename}: {error.strerror}." if error.filename else str(error)) from error
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="wwsvm")
+@click.version_option(wwsvm_core.__version__)
 def main() -> None:
     """Understand and use the Weston-Watkins multiclass SVM."""

@@ -1,6 +1,7 @@
 """`wwsvm app`: start the app from any folder."""
 
 import os
+from functools import cache
 
 import click
 
@@ -9,6 +10,13 @@ from wwsvm_core.support.memory import BUDGET_VARIABLE, LIMIT_VARIABLE
 
 SHARED_LIMIT_MB, SHARED_BUDGET_MB = 1000, 3000
 _THIS_MACHINE = ("localhost", "127.0.0.1", "::1")
+
+
+def forbid_address_lookup() -> None:
+    """Streamlit asks a web service for this machine's outside address, and has no option against it."""
+    from streamlit import net_util
+
+    net_util.get_external_ip = cache(lambda: None)
 
 
 @click.command("app", epilog="Example: wwsvm app --port 8600")
@@ -36,6 +44,8 @@ _THIS_MACHINE = ("localhost", "127.0.0.1", "::1")
 def command(port: int | None, host: str, memory_limit: int | None, memory_budget: int | None) -> None:
     """Start the app, and open it in a browser if there is one."""
     from streamlit.web.cli import main as streamlit  # Slow, and `wwsvm --help` imports this module.
+
+    forbid_address_lookup()
 
     options = [f"--server.address={host}"] + ([f"--server.port={port}"] if port else [])
     if limit := memory_limit or (None if host in _THIS_MACHINE else SHARED_LIMIT_MB):

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 import psutil
 
+from wwsvm_core.support.container import free_in_container
 from wwsvm_core.support.errors import InputError
 
 LIMIT_VARIABLE = "WWSVM_MEMORY_LIMIT_MB"  # `wwsvm app --memory-limit` sets it.
@@ -31,7 +32,8 @@ def format_size(size: float) -> str:
 
 def require_memory(needed: float, purpose: str, advice: str) -> None:
     """Raise unless `needed` bytes are free. `purpose` starts the sentence and should give the sizes."""
-    free, limit = psutil.virtual_memory().available, 1e6 * float(os.environ.get(LIMIT_VARIABLE) or "inf")
+    free = min(psutil.virtual_memory().available, free_in_container())
+    limit = 1e6 * float(os.environ.get(LIMIT_VARIABLE) or "inf")
     if needed > min(free, limit):
         bound = f"{format_size(free)} is free" if free < limit else f"the limit here is {format_size(limit)}"
         raise InputError(f"{purpose} needs about {format_size(needed)} of memory, and {bound}. {advice}")

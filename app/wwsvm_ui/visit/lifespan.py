@@ -11,6 +11,7 @@ from contextlib import asynccontextmanager
 
 import streamlit as st
 
+from wwsvm_core.cli.app import forbid_address_lookup
 from wwsvm_core.support.memory import release_memory
 from wwsvm_ui.visit.visit import MINUTES_KEPT, end_visits
 
@@ -48,6 +49,7 @@ async def _end_abandoned_visits() -> None:
 
 @asynccontextmanager
 async def lifespan(app: object) -> AsyncIterator[None]:
+    forbid_address_lookup()  # Also when started by `streamlit run`.
     warnings.filterwarnings("ignore", ".* did not converge by epoch")  # The page says so.
     threading.Thread(target=_warm_up, name="wwsvm warm-up", daemon=True).start()
     if not st.get_option("server.headless"):

@@ -1,8 +1,9 @@
 """The subproblem alone: Walrus, Shark and a general QP solver on the same random v."""
 
+import warnings
 from collections.abc import Callable, Iterator, Sequence
+from importlib.util import find_spec
 
-import clarabel
 import numpy as np
 import pandas as pd
 from scipy import sparse
@@ -19,6 +20,10 @@ from wwsvm_core.training.clock import Clock
 SIZES = tuple(4**power for power in range(1, 7))
 COSTS = tuple(10.0**power for power in range(-3, 4))
 LEAST_SECONDS = 0.002  # One solve can be shorter than the clock's tick, so it is repeated for this long.
+NO_CLARABEL = (
+    "Clarabel, the general QP solver, is not installed, so only Walrus and Shark are timed. "
+    "Add it with `pip install clarabel`. On Windows on Arm, that needs an x64 Python."
+)
 
 Solve = Callable[[], np.ndarray]
 
@@ -46,6 +51,8 @@ def _shark(v: np.ndarray, C: float) -> Solve:
 
 def _clarabel(v: np.ndarray, C: float) -> Solve:
     """Minimise ½‖b‖² + ½γ² − v'b with γ = Σb. As a variable, γ spares the solver the dense 11'."""
+    import clarabel  # Some machines lack it.
+
     m, settings = len(v), clarabel.DefaultSettings()
     settings.verbose, settings.max_threads = False, 1
     box = sparse.eye_array(m, m + 1)
@@ -58,7 +65,11 @@ def _clarabel(v: np.ndarray, C: float) -> Solve:
     return lambda: np.array(clarabel.DefaultSolver(P, q, A, bounds, cones, settings).solve().x[:m])
 
 
-_SOLVERS = {"walrus": _walrus, "shark": _shark, "clarabel": _clarabel}
+def _installed_solvers() -> dict[str, Callable[[np.ndarray, float], Solve]]:
+    if find_spec("clarabel"):
+        return {"walrus": _walrus, "shark": _shark, "clarabel": _clarabel}
+    warnings.warn(NO_CLARABEL, stacklevel=3)
+    return {"walrus": _walrus, "shark": _shark}
 
 
 def _seconds(solve: Solve) -> float:
@@ -89,17 +100,18 @@ def subproblem_times(
     cases = [("size", whole_number("Every size", size, 1), 1.0) for size in sizes]
     cases += [("C", 256, positive_number("Every C", C)) for C in Cs]
     random, instances = np.random.default_rng(seed), whole_number("instances", instances, 1)
+    solvers = _installed_solvers()
 
     def rows() -> Iterator[tuple[object, ...]]:
         for instance in range(instances):
             for varied, size, C in cases:
                 v = random.standard_normal(size)
                 exact = np.array(trace_sweep(v, C).b, dtype=np.float64)
-                for name, prepare in _SOLVERS.items():
+                for name, prepare in solvers.items():
                     checkpoint()
                     solve = prepare(v, C)
                     error = float(np.abs(solve() - exact).max())  # This first call also compiles.
                     yield varied, size, C, instance, name, _seconds(solve), error
 
     columns = ["varied", "size", "C", "instance", "solver", "seconds", "error"]
-    return collect(rows(), columns, instances * len(cases) * len(_SOLVERS), callback)
+    return collect(rows(), columns, instances * len(cases) * len(solvers), callback)

@@ -1,0 +1,54 @@
+"""On a simulated machine, whose thread_time ticks every 15.6 ms as that of Windows does."""
+
+from types import SimpleNamespace
+
+import pytest
+
+from wwsvm_core.training import clock
+
+TICK = 1 / 64
+
+
+class Machine:
+    """Every reading takes a microsecond, and every thousandth loses the core for a while."""
+
+    def __init__(self):
+        self.working, self.waiting, self.readings = 0.0, 0.0, 0
+
+    def perf_counter(self):
+        self.working, self.readings = self.working + 1e-6, self.readings + 1
+        if self.readings % 1000 == 0:
+            self.waiting += 0.02
+        return self.working + self.waiting
+
+    def thread_time(self):
+        return self.working // TICK * TICK
+
+    def QueryThreadCycleTime(self, thread, cycles):
+        cycles._obj.value = int(2.9e9 * self.working)
+
+
+@pytest.fixture
+def machine(monkeypatch):
+    machine = Machine()
+    monkeypatch.setattr(clock, "time", machine)
+    monkeypatch.setattr(clock.ctypes, "PyDLL", {"kernel32": machine}.get)
+    monkeypatch.setattr(clock, "_best_timer", clock._best_timer.__wrapped__)
+    return machine
+
+
+@pytest.mark.parametrize(("platform", "wait"), [("win32", 0.005), ("linux", 0.0)])
+def test_short_epochs_are_timed_finely_and_windows_leaves_out_waiting(machine, monkeypatch, platform, wait):
+    monkeypatch.setattr(clock, "sys", SimpleNamespace(platform=platform))
+    timer = clock.Clock()
+    for _ in range(10):
+        with timer:
+            machine.working += 0.0003
+            machine.waiting += wait
+        machine.working += 0.001
+    assert timer.seconds == pytest.approx(0.003, rel=0.01)
+
+
+def test_a_fine_thread_time_is_used_as_it_is(machine):
+    machine.thread_time = lambda: machine.perf_counter()
+    assert clock._best_timer() is machine.thread_time
