@@ -5,7 +5,7 @@ import streamlit as st
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.walkthrough.link import read_step
 from wwsvm_core.walkthrough.presets import PRESETS
-from wwsvm_ui.teaching.sweep_inputs import problem_inputs, sweep_downloads
+from wwsvm_ui.teaching.sweep_inputs import sweep_inputs
 from wwsvm_ui.teaching.sweep_state import SweepState
 from wwsvm_ui.teaching.sweep_view import sweep_view, traced
 from wwsvm_ui.visit.visit import visitors
@@ -36,8 +36,7 @@ except InputError as error:
     refusal = str(error) if sweep.link_step is None else f"This link is broken. {error}"
 
 with st.container(horizontal=True, vertical_alignment="center"):
-    problem_inputs(sweep)
-    sweep_downloads(sweep, trace)
+    sweep_inputs(sweep, trace)
 message = st.empty()  # It holds the place, so that the player is not rebuilt when a message comes or goes.
 if refusal:
     message.error(escape_markdown(refusal))

@@ -13,9 +13,7 @@ from wwsvm_core.support.errors import InputError
 from wwsvm_core.figures.style import base_layout, escape_plotly
 from wwsvm_ui.widgets.chart import chart
 from wwsvm_ui.widgets.messages import refusals
-
-with refusals():
-    raise InputError({NAME!r})
+from wwsvm_ui.visit.routes import routes
 
 @st.fragment(run_every=0.2)
 def live():
@@ -23,7 +21,12 @@ def live():
     line = dict(y=list(range(n)), name=escape_plotly({NAME!r}), showlegend=True)
     chart(dict(data=[line], layout=base_layout()), key="live")
 
-live()
+def page():
+    with refusals():
+        raise InputError({NAME!r})
+    live()
+
+app = st.App(page, routes=routes())
 """
 
 

@@ -1,7 +1,7 @@
 """What a visitor has on the Sweep page, and every way that it gets its v and C."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from uuid import uuid4
 
 from wwsvm_core.figures.sweep_player.player import MAX_BARS
@@ -25,6 +25,7 @@ class SweepState:
     random_length: str = "8"
     random_seed: str = "0"
     sheet_seed: str = "1"
+    opened_menus: set[str] = field(default_factory=set)
 
     @property
     def preset(self) -> Preset | None:
