@@ -68,7 +68,7 @@ def many_classes(race: BlockRace) -> None:
         chart(cached_work_figure(race.C), key="block_work")
 
 
-with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+with st.container(horizontal=True, vertical_alignment="center"):
     segments("View", attribute(block, "many_classes"), {"Three classes": False, "Many classes": True})
     symbol_field("C", edited("C", block.C), width=130)
     if block.many_classes:

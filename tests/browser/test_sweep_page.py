@@ -138,6 +138,21 @@ def test_back_and_forward_show_the_sweep_that_was_there(page, server):
         expect_sweep(v, step)
 
 
+def test_a_sweep_is_rebuilt_from_its_address_when_the_visit_is_gone(page, server):
+    visit(page, server)
+    enter(page, "v", "9, 8, 7")
+    expect(page).to_have_url(re.compile("v=9,8,7"))
+    forget = (
+        "key => sessionStorage[key] = JSON.stringify({...JSON.parse(sessionStorage[key]), token: 'gone'})"
+    )
+    page.add_init_script(f"({forget})('wwsvm visit')")
+    page.reload()
+    expect(page.get_by_text("Your earlier visit has ended")).to_be_visible()
+    expect(page.locator(".bar")).to_have_count(3)
+    page.keyboard.press("PageDown")
+    expect_step(page, 1)
+
+
 def test_what_was_typed_is_used_by_the_next_control_however_late_the_reply(page, server):
     connection = Connection(page)
     visit(page, server)

@@ -46,7 +46,12 @@ class SweepView {
   }
 
   update(data) {
+    const visitBeganAnew = data.addressWasRead && data.opening !== this.data.opening;
     this.data = data;
+    if (visitBeganAnew) {
+      remember({ address: null }); // The server saw the address only as it was when the page was opened.
+      this.followAddress();
+    }
     if (data.received < this.linkEvent) return;
     if (["content", "opening"].some((name) => this.drawn?.[name] !== data[name])) this.draw(data);
     const due = this.waiting.filter(({ after }) => data.openedAt <= after && after <= data.received);

@@ -15,7 +15,7 @@ function save(open = true) {
 
 function post() {
   clearTimeout(resending);
-  deliver?.({ token: tab.token, events: [...tab.outbox], sent: Date.now() });
+  deliver?.({ token: tab.token, count: tab.count, events: [...tab.outbox], sent: Date.now() });
   resending = setTimeout(() => tab.outbox.length && post(), RESEND_MILLISECONDS);
 }
 
@@ -69,7 +69,7 @@ export default function ({ data: receipt, setStateValue }) {
     if (first) post();
     return;
   }
-  const unreceived = receipt.token === tab.token ? tab.outbox.filter(([number]) => number > receipt.received) : [];
+  const unreceived = tab.outbox.filter(([number]) => number > receipt.received);
   tab = { token: receipt.token, count: Math.max(tab.count, receipt.received), outbox: unreceived };
   save();
 }

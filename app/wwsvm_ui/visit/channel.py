@@ -52,6 +52,8 @@ def _recognise(mail: dict[str, Any] | None) -> Visit:
     visit = find_visit(known) or find_visit(claimed)
     is_new = visit is None
     visit = visit or begin_visit()
+    if is_new and mail:
+        visit.last_event = mail.get("count", 0)  # Or the tab would wait for receipts from its earlier visit.
     st.session_state["visit_token"] = visit.token
     if is_new and (known or claimed):
         st.toast(_GONE, duration="infinite")
