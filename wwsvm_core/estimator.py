@@ -14,10 +14,10 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from wwsvm_core.support.checks import whole_number
-from wwsvm_core.training.problem import Problem, checked_weights, make_problem
+from wwsvm_core.training.problem import checked_weights
 from wwsvm_core.training.result import Result, predicted_classes
-from wwsvm_core.training.run import Run, warn_unconverged
-from wwsvm_core.training.stopping import MAX_EPOCHS, StoppingRule
+from wwsvm_core.training.run import new_run, warn_unconverged
+from wwsvm_core.training.settings import Settings, options_of
 from wwsvm_core.training.warm_start import mismatch
 
 _PROGRESS = "epoch {epoch}: primal {primal:.6g}, dual {dual:.6g}, gap {gap:.3g}"
@@ -45,15 +45,15 @@ class WWSVC(ClassifierMixin, BaseEstimator):
 
     def __init__(
         self,
-        C: float = 1.0,
+        C: float = Settings.C,
         *,
-        solver: str = "fast",
-        tol: float = 1e-3,
-        max_iter: int = MAX_EPOCHS,
+        solver: str = Settings.solver,
+        tol: float = Settings.tol,
+        max_iter: int = Settings.max_epochs,
         fit_intercept: bool = True,
         class_weight: dict[Any, float] | str | None = None,
         warm_start: bool = False,
-        random_state: int | np.random.RandomState | None = 0,
+        random_state: int | np.random.RandomState | None = Settings.seed,
         verbose: int = 0,
     ) -> None:
         self.C = C
@@ -74,11 +74,13 @@ class WWSVC(ClassifierMixin, BaseEstimator):
             ones = np.ones((X.shape[0], 1))
             X = sparse.hstack([X, ones], format="csr") if sparse.issparse(X) else np.hstack([X, ones])
 
-        problem, limit = make_problem(X, labels, self.C, weights), whole_number("max_iter", self.max_iter, 1)
-        run = Run(problem, self.solver, StoppingRule(self.tol), self._seed(), self._start(problem))
+        run = new_run(X, labels, self._settings(), weights)
+        last = getattr(self, "_result", None)
+        if self.warm_start and last and mismatch(run.problem, last) is None:
+            run.start_from(last)
         resumed_at = len(run.history)
         try:
-            for record in run.epochs(limit):
+            for record in run.epochs():
                 if self.verbose:
                     print(_PROGRESS.format(**record._asdict()), file=sys.stderr)
         finally:  # Ctrl-C leaves a usable model, and is passed on so that it also ends a grid search.
@@ -123,14 +125,15 @@ class WWSVC(ClassifierMixin, BaseEstimator):
         weights[kept] *= by_class[codes]
         return weights
 
+    def _settings(self) -> Settings:
+        """scikit-learn has names of its own for two of the options."""
+        options = {name: getattr(self, name) for name in options_of(WWSVC)}
+        return Settings(**options, max_epochs=whole_number("max_iter", self.max_iter, 1), seed=self._seed())
+
     def _seed(self) -> int:
         if isinstance(self.random_state, Integral):
             return int(self.random_state)
         return int(check_random_state(self.random_state).randint(2**31 - 1))
-
-    def _start(self, problem: Problem) -> Result | None:
-        last = getattr(self, "_result", None) if self.warm_start else None
-        return last if last and mismatch(problem, last) is None else None
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

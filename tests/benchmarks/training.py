@@ -26,9 +26,9 @@ from threadpoolctl import threadpool_limits
 
 from wwsvm_core import read_dataset, train
 from wwsvm_core.experiments.grids import PAPER_GRID
-from wwsvm_core.training.problem import make_problem
-from wwsvm_core.training.run import SOLVERS, Run, compile_solver
-from wwsvm_core.training.stopping import MAX_EPOCHS, StoppingRule
+from wwsvm_core.training.run import compile_all, new_run
+from wwsvm_core.training.settings import Settings
+from wwsvm_core.training.stopping import StoppingRule
 
 SETS = ("dna", "satimage", "letter", "leaves100", "sector", "clinc150")
 CS = (1 / 16, 1, 8)
@@ -66,9 +66,9 @@ def summarise(ratios):
 
 def fast_to_gap(X, y, C, gap, seed=0):
     """All that `train` does, but to an absolute gap."""
-    result = Run(make_problem(X, y, C), "fast", StoppingRule(gap=gap), seed).finish(
-        MAX_EPOCHS, lambda _: False
-    )
+    run = new_run(X, y, Settings(C, seed=seed))
+    run.rule = StoppingRule(gap=gap)
+    result = run.finish(lambda _: False)
     assert result.gap <= gap
     return result
 
@@ -86,8 +86,7 @@ def aloi_shaped(rows_a_class=81):
 @click.group(help=__doc__, context_settings={"terminal_width": 120})
 def main():
     threadpool_limits(1)
-    for solver in SOLVERS:
-        compile_solver(solver, True), compile_solver(solver, False)
+    compile_all()
 
 
 @main.command()

@@ -60,7 +60,8 @@ def test_race(wwsvm):
     ("arguments", "cause"),
     [
         (["train", PENGUINS, "-C", "0"], "above 0"),
-        (["train", PENGUINS, "--tol", "nan"], "tol must be"),
+        (["train", PENGUINS, "--tol", "nan"], "not a finite number"),
+        (["train", PENGUINS, "--tol", "-1"], "tol must be"),
         (["train", PENGUINS, "--seed", "-1"], "seed must be"),
         (["train", PENGUINS, "--holdout", "20"], "such as 0.2"),
         (["train", PENGUINS, "--holdout", "0.2", "--test", PENGUINS], "not both"),

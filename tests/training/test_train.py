@@ -271,9 +271,10 @@ from scipy import sparse
 from oracles import blobs
 from wwsvm_core import train
 from wwsvm_core.training.run import compile_solver
+from wwsvm_core.training.solvers import SOLVERS
 def compiled():
     return sum(len(f.signatures) for f in gc.get_objects() if type(f) is numba.core.registry.CPUDispatcher)
-compile_solver("{solver}", True), compile_solver("{solver}", False)
+compile_solver(SOLVERS["{solver}"], True), compile_solver(SOLVERS["{solver}"], False)
 before = compiled()
 for k, d, n in (2, 1, 5), (40, 16, 300):
     X, y = blobs(n, d, k, density=0.3)

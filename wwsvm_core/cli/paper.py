@@ -11,7 +11,7 @@ from wwsvm_core.experiments.paper.grid import grid_cells
 from wwsvm_core.experiments.paper.published import PAPER_SETS
 from wwsvm_core.experiments.paper.study import Study
 from wwsvm_core.support.errors import InputError
-from wwsvm_core.training.stopping import MAX_EPOCHS
+from wwsvm_core.training.settings import Settings
 
 
 @click.command("paper")
@@ -66,7 +66,7 @@ def command(
             for done, (C, seed) in enumerate(runs):
                 show(done / len(runs), f"C = {C:g}, seed {seed}")
                 for cell in grid_cells(
-                    train, test, C, study.lacking(name, C, seed, DELTAS), seed, MAX_EPOCHS
+                    train, test, C, study.lacking(name, C, seed, DELTAS), seed, Settings.max_epochs
                 ):
                     study.add(cell)
     click.echo(

@@ -6,32 +6,36 @@ from typing import Any
 import click
 
 from wwsvm_core.cli import training
+from wwsvm_core.cli.options import settings_options
 from wwsvm_core.cli.reading import reading_options
 from wwsvm_core.experiments.racing import Race, race
-from wwsvm_core.training.stopping import MAX_EPOCHS
+from wwsvm_core.training.settings import Settings
+from wwsvm_core.training.solvers import SOLVERS
 
 
 @click.command("race")
 @click.argument("file")
 @training.test_option
 @training.holdout_option
-@training.C_option
 @click.option(
     "--solver",
     "solvers",
-    type=training.SOLVER,
+    type=click.Choice(list(SOLVERS)),
     multiple=True,
     default=["walrus", "shark"],
     help="Who races. May be repeated.  [default: walrus and shark]",
 )
-@training.tol_option
-@training.decay_option
-@training.epochs_option(MAX_EPOCHS)
-@training.seed_option
+@settings_options(race)
 @training.json_option
 @reading_options
 def command(
-    file: str, test: str | None, holdout: float, as_json: bool, reading: dict[str, Any], **settings: Any
+    file: str,
+    test: str | None,
+    holdout: float,
+    solvers: tuple[str, ...],
+    settings: Settings,
+    as_json: bool,
+    reading: dict[str, Any],
 ) -> None:
     """Run Walrus and Shark on FILE to one gap, and say which was faster.
 
@@ -39,14 +43,16 @@ def command(
     Example:
       wwsvm race letter.scale -C 0.25 --gap-decay 0.009
     """
-    rows, test_rows = training.read_rows_to_train(file, test, holdout, settings["seed"], reading)
+    rows, test_rows = training.read_rows_to_train(file, test, holdout, settings.seed, reading)
     with training.progress("Racing") as show:
 
         def watch(contest: Race) -> None:
             show(contest.progress, "")
 
         scored = (test_rows.X, test_rows.y) if test_rows else None
-        contest = race(rows.X, rows.y, test=scored, callback=watch, **settings)
+        contest = race(
+            rows.X, rows.y, solvers=solvers, test=scored, callback=watch, **settings.keywords_for(race)
+        )
     table = contest.standings.rename(columns={"accuracy": "test_accuracy"})
     if as_json:
         solvers = json.loads(table.set_index("solver").to_json(orient="index", double_precision=15))

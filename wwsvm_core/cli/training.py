@@ -13,37 +13,12 @@ from tqdm import tqdm
 from wwsvm_core.cli.reading import print_notes, read_test_file
 from wwsvm_core.data.dataset import Dataset, read_dataset
 from wwsvm_core.data.splitting import hold_out
-from wwsvm_core.experiments.grids import read_float
 from wwsvm_core.model_file import save_model
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.files import require_folder_of
-from wwsvm_core.training.problem import make_problem
-from wwsvm_core.training.run import SOLVERS, Run
-from wwsvm_core.training.stopping import StoppingRule
+from wwsvm_core.training.run import new_run
+from wwsvm_core.training.settings import Settings
 
-SOLVER = click.Choice(SOLVERS)
-
-C_option = click.option(
-    "-C",
-    "C",
-    default="1",
-    metavar="NUMBER",
-    show_default=True,
-    callback=lambda context, parameter, text: read_float(text, "C"),
-    help="The price of a margin violation, such as 8 or 1/16.",
-)
-solver_option = click.option("--solver", type=SOLVER, default="fast", show_default=True)
-tol_option = click.option(
-    "--tol", default=1e-3, show_default=True, help="Stop at this gap, as a share of the primal."
-)
-decay_option = click.option(
-    "--gap-decay",
-    type=float,
-    help="Stop by the paper's rule instead: at this share of the first epoch's gap.",
-)
-seed_option = click.option(
-    "--seed", default=0, show_default=True, help="Seeds the rows' order and any split."
-)
 test_option = click.option("--test", metavar="FILE", help="Rows to score the model on.")
 holdout_option = click.option(
     "--holdout", default=0.0, help="Score on this share of FILE instead, such as 0.2."
@@ -69,16 +44,6 @@ def spare_inputs(output: str | None, *inputs: str | None) -> None:
     existing = [path for path in inputs if path and Path(path).exists()]
     if output and Path(output).exists() and any(map(Path(output).samefile, existing)):
         raise InputError(f"The model would overwrite the data in {output}. Choose another name after -o.")
-
-
-def epochs_option(default: int) -> Callable[..., Any]:
-    return click.option(
-        "--max-epochs",
-        type=click.IntRange(1),
-        default=default,
-        show_default=True,
-        help="Give up after this many.",
-    )
 
 
 def read_rows_to_train(
@@ -115,30 +80,19 @@ def progress(title: str) -> Iterator[Callable[[float, str], None]]:
     print_notes([str(warning.message) for warning in caught], "Warning")
 
 
-def fit(
-    train: Dataset,
-    test: Dataset | None,
-    C: float,
-    solver: str,
-    rule: StoppingRule,
-    max_epochs: int,
-    seed: int,
-    output: str | None,
-) -> dict[str, Any]:
+def fit(train: Dataset, test: Dataset | None, settings: Settings, output: str | None) -> dict[str, Any]:
     """Train, save if asked to, and return the facts to print."""
-    run = Run(make_problem(train.X, train.y, C), solver, rule, seed)
+    run = new_run(train.X, train.y, settings)
     with progress("Training") as show:
-        result = run.finish(
-            max_epochs, lambda record: show(run.progress, f"epoch {record.epoch}, gap {record.gap:.3g}")
-        )
+        result = run.finish(lambda record: show(run.progress, f"epoch {record.epoch}, gap {record.gap:.3g}"))
     if not run.history:
         raise click.Abort  # An untrained model must not replace a saved one.
     if output:
         save_model(result, output, data=train)
         click.echo(f"Saved the model to {output}.", err=True)
     return {
-        "solver": solver,
-        "C": C,
+        "solver": result.solver,
+        "C": result.C,
         "epochs": len(run.history),
         "seconds": run.history[-1].seconds,
         "primal": result.primal,

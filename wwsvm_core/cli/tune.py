@@ -1,15 +1,17 @@
 """`wwsvm tune`: choose C by cross-validation."""
 
 import json
+from dataclasses import replace
 from typing import Any
 
 import click
 
 from wwsvm_core.cli import training
+from wwsvm_core.cli.options import settings_options
 from wwsvm_core.cli.reading import print_notes, reading_options
 from wwsvm_core.experiments.grids import PAPER_GRID, read_floats
-from wwsvm_core.experiments.tuning import MAX_EPOCHS_A_FIT, tune
-from wwsvm_core.training.stopping import MAX_EPOCHS, StoppingRule
+from wwsvm_core.experiments.tuning import tune
+from wwsvm_core.training.settings import Settings
 
 _FORMATS = {
     "C": "{:g}".format,
@@ -28,10 +30,7 @@ _FORMATS = {
 @click.option("--baselines", is_flag=True, help="Also tune scikit-learn's linear classifiers.")
 @click.option("--time-cap", default=30.0, show_default=True, help="The seconds that each baseline may take.")
 @click.option("--jobs", "n_jobs", type=click.IntRange(1), default=1, help="How many folds run at once.")
-@training.solver_option
-@training.tol_option
-@training.epochs_option(MAX_EPOCHS_A_FIT)
-@training.seed_option
+@settings_options(tune)
 @training.test_option
 @training.holdout_option
 @training.output_option
@@ -45,7 +44,8 @@ def command(
     output: str | None,
     as_json: bool,
     reading: dict[str, Any],
-    **settings: Any,
+    settings: Settings,
+    **search_options: Any,
 ) -> None:
     """Cross-validate over C on FILE.
 
@@ -55,18 +55,17 @@ def command(
     Example:
       wwsvm tune penguins.csv --baselines -o penguins.wwsvm
     """
-    Cs, seed = PAPER_GRID if grid is None else read_floats(grid, "C"), settings["seed"]
+    Cs = PAPER_GRID if grid is None else read_floats(grid, "C")
     training.spare_inputs(output, file, test)
-    rows, test_rows = training.read_rows_to_train(file, test, holdout, seed, reading)
+    rows, test_rows = training.read_rows_to_train(file, test, holdout, settings.seed, reading)
     with training.progress("Cross-validating") as show:
-        search = tune(rows, Cs=Cs, callback=lambda search: show(search.progress, ""), **settings)
+        options = search_options | settings.keywords_for(tune)
+        search = tune(rows, Cs=Cs, callback=lambda search: show(search.progress, ""), **options)
     print_notes(search.notes)
     refit = None
     if test_rows or output:
-        rule = StoppingRule(settings["tol"])
-        refit = training.fit(
-            rows, test_rows, search.best_C, settings["solver"], rule, MAX_EPOCHS, seed, output
-        )
+        best = replace(settings, C=search.best_C, max_epochs=Settings.max_epochs)
+        refit = training.fit(rows, test_rows, best, output)
     if as_json:
         summary = json.loads(search.summary.to_json(orient="records", double_precision=15))
         facts = {"best_C": search.best_C, "summary": summary, "verdict": search.verdict, "refit": refit}

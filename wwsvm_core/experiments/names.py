@@ -1,4 +1,6 @@
 """What the solvers and the model are called where people read them."""
 
-SOLVER_NAMES = {"walrus": "Walrus", "shark": "Shark", "fast": "Fast"}
+from wwsvm_core.training.solvers import SOLVERS
+
+SOLVER_NAMES = {name: solver.title for name, solver in SOLVERS.items()}
 OUR_MODEL = "Weston-Watkins"

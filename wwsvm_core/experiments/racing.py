@@ -10,13 +10,14 @@ from numpy.typing import ArrayLike
 from wwsvm_core.experiments.laps import Lap, format_seconds, is_milestone, too_close
 from wwsvm_core.experiments.names import SOLVER_NAMES
 from wwsvm_core.experiments.race_explanation import explain
-from wwsvm_core.support.checks import whole_number
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.memory import require_memory
-from wwsvm_core.training.problem import Problem, make_problem
+from wwsvm_core.training.problem import Problem
 from wwsvm_core.training.result import Result, checked_rows, in_column_order, score_blocks
-from wwsvm_core.training.run import SOLVERS, Run, memory_needed, warn_unconverged
-from wwsvm_core.training.stopping import MAX_EPOCHS, StoppingRule
+from wwsvm_core.training.run import Run, new_runs, warn_unconverged
+from wwsvm_core.training.settings import Settings, takes_options
+from wwsvm_core.training.solvers import SOLVERS
+from wwsvm_core.training.stopping import StoppingRule
 
 
 def _checked_test(test: Any, problem: Problem) -> tuple[Any, np.ndarray] | None:
@@ -42,21 +43,18 @@ class Race:
         self,
         X: Any,
         y: ArrayLike,
-        C: float,
+        settings: Settings,
         solvers: Sequence[str],
-        rule: StoppingRule,
-        max_epochs: int,
-        seed: int,
         test: tuple[Any, ArrayLike] | None,
     ) -> None:
         if not solvers or not set(solvers) <= set(SOLVERS):
             raise InputError(f"solvers must list some of {', '.join(SOLVER_NAMES)}, not {solvers!r}.")
-        problem = make_problem(X, y, C)
-        names = [name for name in SOLVER_NAMES if name in solvers]  # The paper's loop sets δ's first gap.
-        self._runs = {name: Run(problem, name, rule, seed) for name in names}
-        needed = sum(memory_needed(name, problem) for name in names)
+        names = [name for name in SOLVERS if name in solvers]
+        runs = new_runs(X, y, settings, names)
+        self._runs, problem = {run.solver.name: run for run in runs}, runs[0].problem
+        needed = sum(run.memory_needed for run in runs)
         require_memory(needed, f"Running {len(names)} solvers at once", "Run one at a time.")
-        self._max_epochs, self._test = whole_number("max_epochs", max_epochs, 1), _checked_test(test, problem)
+        self._max_epochs, self._test = settings.max_epochs, _checked_test(test, problem)
         self._classes, self._features_in_a_row = problem.shape[2], problem.X.size / max(problem.shape[0], 1)
         self._laps: list[Lap] = []
         self._tracks: dict[str, list[Lap]] = {name: [] for name in names}  # The same laps, by solver.
@@ -65,7 +63,7 @@ class Race:
     def _advance(self) -> Iterator[Lap]:
         for run in self._runs.values():
             run.compile()  # Now, or the curves would stand still after their first point.
-        running = {name: run.epochs(self._max_epochs) for name, run in self._runs.items()}
+        running = {name: run.epochs() for name, run in self._runs.items()}
         try:
             while running:
                 for name, epochs in list(running.items()):
@@ -91,7 +89,7 @@ class Race:
 
     def _score_last_lap(self, run: Run) -> None:
         """A target that another solver sets can end a run on a lap that was not scored."""
-        track = self._tracks[run.solver]
+        track = self._tracks[run.solver.name]
         if self._test and np.isnan(track[-1].accuracy):
             place = self._laps.index(track[-1])
             self._laps[place] = track[-1] = track[-1]._replace(accuracy=self._accuracy(run))
@@ -187,20 +185,18 @@ def _fast_verdict(seconds: dict[str, float]) -> str:
     return f"{subject} took {format_seconds(time)}, {how} {SOLVER_NAMES[rival]}."
 
 
+@takes_options(without=["solver"])
 def race(
     X: Any,
     y: ArrayLike,
-    C: float = 1.0,
+    C: float = Settings.C,
     *,
     solvers: Sequence[str] = ("walrus", "shark"),
-    tol: float = 1e-3,
-    gap_decay: float | None = None,
-    max_epochs: int = MAX_EPOCHS,
-    seed: int = 0,
     test: tuple[Any, ArrayLike] | None = None,
     callback: Callable[[Race], bool | None] | None = None,
+    **options: Any,
 ) -> Race:
-    """Advance the solvers in turn, an epoch each, until all are under one gap. Arguments are as in `train`.
+    """Advance the solvers in turn, an epoch each, until all are under one gap.
 
     Walrus and Shark visit the rows in the same order. `test` is an (X, y) to score as they go.
     `callback` gets the race after each epoch, and stops it by returning True.
@@ -209,7 +205,7 @@ def race(
         A race with the tables `history` and `standings`, `results` (by solver), `target_gap`, `progress`,
         `verdict`, `explanation` and `notes`.
     """
-    contest = Race(X, y, C, solvers, StoppingRule(tol, gap_decay), max_epochs, seed, test)
+    contest = Race(X, y, Settings.of_call(race, C=C, **options), solvers, test)
     for _ in contest._advance():
         if callback and callback(contest):
             break

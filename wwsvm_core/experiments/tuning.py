@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any
 
@@ -22,10 +22,8 @@ from wwsvm_core.experiments.names import OUR_MODEL
 from wwsvm_core.support.checks import finite_vector, positive_number, whole_number
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.training.problem import as_matrix, make_problem
-from wwsvm_core.training.run import Run
-from wwsvm_core.training.stopping import StoppingRule
-
-MAX_EPOCHS_A_FIT = 1000
+from wwsvm_core.training.run import new_run
+from wwsvm_core.training.settings import Settings, takes_options
 
 
 class Tuning:
@@ -147,18 +145,14 @@ class Path:
     """Fits from the smallest C up, each starting from the one before."""
 
     Cs: Sequence[float]
-    solver: str
-    rule: StoppingRule
-    max_epochs: int
-    seed: int
+    settings: Settings
 
     def scores(self, fold: Fold) -> Iterator[Score]:
         X, y, *scoring = fold.matrices()
-        problem, start = make_problem(X, y, self.Cs[0]), None
+        run = None
         for C in self.Cs:
-            run = Run(problem.with_C(C), self.solver, self.rule, self.seed, start)
-            (last,) = deque(run.epochs(self.max_epochs), maxlen=1)
-            start = run.result()
+            run = run.continued_at(C) if run else new_run(X, y, replace(self.settings, C=C))
+            (last,) = deque(run.epochs(), maxlen=1)
             yield Score(OUR_MODEL, C, fold.number, run.accuracy(*scoring), last.seconds, run.converged)
 
     def all_scores(self, fold: Fold) -> list[Score]:
@@ -173,20 +167,18 @@ class Path:
         return chain.from_iterable(paths)
 
 
+@takes_options(without=["C", "gap_decay"], max_epochs=1000)
 def tune(
     data: Any,
     y: ArrayLike | None = None,
     *,
     Cs: ArrayLike = PAPER_GRID,
     folds: int = 5,
-    solver: str = "fast",
-    tol: float = 1e-3,
-    max_epochs: int = MAX_EPOCHS_A_FIT,
-    seed: int = 0,
     baselines: bool = False,
     time_cap: float = 30.0,
     n_jobs: int | None = None,
     callback: Callable[[Tuning], bool | None] | None = None,
+    **options: Any,
 ) -> Tuning:
     """Cross-validate over `Cs`, by default the paper's 2⁻⁶ … 2³.
 
@@ -201,18 +193,17 @@ def tune(
         A search with `best_C`, `verdict`, `notes`, `progress`, and the tables `scores`, `summary` and `best`.
     """
     grid = sorted({positive_number("Every C", C) for C in finite_vector("Cs", Cs).tolist()})
-    limits = whole_number("max_epochs", max_epochs, 1), whole_number("seed", seed, 0)
-    path, time_cap = Path(grid, solver, StoppingRule(tol), *limits), positive_number("time_cap", time_cap)
+    settings, time_cap = Settings.of_call(tune, **options), positive_number("time_cap", time_cap)
     rows, labels = _rows_and_labels(data, y)
-    splits, notes = stratified_folds(labels, whole_number("folds", folds, 2), seed)
+    splits, notes = stratified_folds(labels, whole_number("folds", folds, 2), settings.seed)
     parts = [Fold(number, rows, *split) for number, split in enumerate(splits, 1)]
     rivals = {model: rival_grid for model, (_, rival_grid) in BASELINES.items() if baselines}
 
     def every_score() -> Generator[Score, None, None]:
-        yield from path.over_folds(parts, n_jobs)
+        yield from Path(grid, settings).over_folds(parts, n_jobs)
         for model, rival_grid in rivals.items():
             fits = 0
-            for score in baseline_scores(model, parts, seed, time_cap):
+            for score in baseline_scores(model, parts, settings.seed, time_cap):
                 fits += 1
                 yield score
             if (tried := fits // len(parts)) < len(rival_grid):
@@ -234,5 +225,5 @@ def _rows_and_labels(data: Any, y: ArrayLike | None) -> tuple[Dataset | tuple[An
         raise InputError("Give tune either a data set from read_dataset, or a matrix X together with y.")
     if y is None:
         return data, data.y
-    make_problem(data, y, 1.0)  # Refuses bad input by the caller's row numbers, and not by a fold's.
+    make_problem(data, y, Settings())  # Refuses bad input by the caller's row numbers, and not by a fold's.
     return (as_matrix(data), np.asarray(y)), np.asarray(y)

@@ -15,6 +15,7 @@ from wwsvm_core.training.iterate import Iterate, Pairs, Start, weights_of
 from wwsvm_core.training.problem import Problem
 from wwsvm_core.training.rows import Rows, RowWork, add_row, fetch_row, rows_of, score_row
 from wwsvm_core.training.scoring import PRODUCTS_IN_CHUNK, half_squared_norm, rows_in_chunk, score_chunks
+from wwsvm_core.training.settings import Settings
 
 
 class Work(NamedTuple):
@@ -94,9 +95,9 @@ class PaperLoop:
     """Only allocating and visiting rows are on the clock: the paper pauses it for the objectives."""
 
     def __init__(
-        self, problem: Problem, start: Start | None, seed: int, clock: Clock, *, exact: bool
+        self, problem: Problem, start: Start | None, settings: Settings, clock: Clock, *, exact: bool
     ) -> None:
-        self.problem, self.seed, self.clock, self.exact = problem, seed, clock, exact
+        self.problem, self.seed, self.clock, self.exact = problem, settings.seed, clock, exact
         n, _, k = problem.shape
         self.rows = rows_of(problem.X)
         # Shark's worst case on a row is 10·k steps that each cost k.
@@ -110,6 +111,10 @@ class PaperLoop:
             )
             row = np.repeat(np.arange(n), np.diff(pairs.starts))
             self.beta[row, pairs.classes - (pairs.classes > problem.labels[row])] = pairs.beta
+
+    @staticmethod
+    def runs_dense(problem: Problem) -> bool:
+        return isinstance(problem.X, np.ndarray)
 
     @staticmethod
     def memory_needed(n: int, d: int, k: int) -> int:

@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from wwsvm_core.jit.compiling import kernel
-from wwsvm_core.support.checks import finite_vector, positive_number
+from wwsvm_core.support.checks import finite_vector
 from wwsvm_core.support.errors import InputError
+from wwsvm_core.training.settings import Settings
 
 Matrix: TypeAlias = np.ndarray | sparse.csr_array
 
@@ -67,7 +68,7 @@ class Problem:
         return replace(self, C=_checked_C(C, self.given_weights))
 
 
-def make_problem(X: Any, y: ArrayLike, C: float, sample_weight: ArrayLike | None = None) -> Problem:
+def make_problem(X: Any, y: ArrayLike, settings: Settings, sample_weight: ArrayLike | None = None) -> Problem:
     named = isinstance(X, pd.DataFrame) and X.columns.is_unique and set(map(type, X.columns)) == {str}
     columns, X = list(X.columns) if named else None, as_matrix(X)
     weights = checked_weights(sample_weight, X.shape[0])
@@ -77,12 +78,11 @@ def make_problem(X: Any, y: ArrayLike, C: float, sample_weight: ArrayLike | None
     if len(kept) < len(norms):
         X = X[kept]
     return Problem(
-        X, labels[kept], norms[kept], classes, _checked_C(C, weights), labels, weights, kept, columns
+        X, labels[kept], norms[kept], classes, _checked_C(settings.C, weights), labels, weights, kept, columns
     )
 
 
 def _checked_C(C: float, weights: np.ndarray) -> float:
-    C = positive_number("C", C)
     if (largest := C * float(weights.max())) > LARGEST_COST:
         raise InputError(
             f"C is too large: for some row it is {largest:g}, and the limit is {LARGEST_COST:g}."

@@ -2,7 +2,8 @@
 
 import math
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -12,79 +13,73 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from wwsvm_core.jit.lanes import padded
-from wwsvm_core.support.checks import whole_number
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.memory import require_memory
 from wwsvm_core.training.clock import Clock
-from wwsvm_core.training.fast.solver import FastSolver, prefers_dense
 from wwsvm_core.training.iterate import Iterate, Pairs, Start
-from wwsvm_core.training.paper_loop import PaperLoop
 from wwsvm_core.training.problem import Problem, make_problem
 from wwsvm_core.training.result import Epoch, Result, predicted_classes
-from wwsvm_core.training.stopping import MAX_EPOCHS, StoppingRule
+from wwsvm_core.training.settings import Settings, takes_options
+from wwsvm_core.training.solvers import SOLVERS, Solver, find_solver
+from wwsvm_core.training.stopping import StoppingRule
 from wwsvm_core.training.warm_start import mismatch, starting_point
-
-SOLVERS = ("fast", "walrus", "shark")
-
-
-def _new_solver(
-    name: str, problem: Problem, start: Start | None, seed: int, clock: Clock
-) -> FastSolver | PaperLoop:
-    if name == "fast":
-        return FastSolver(problem, start, seed, clock)
-    return PaperLoop(problem, start, seed, clock, exact=name == "walrus")
 
 
 @cache
-def compile_solver(name: str, dense: bool) -> None:
+def compile_solver(solver: Solver, dense: bool) -> None:
     """Run a tiny problem, so that compiling and loading the kernels never falls on a run's clock."""
-    X = np.eye(12)
-    problem = make_problem(X if dense else sparse.csr_array(X), np.arange(12), 1.0)
+    X, settings = np.eye(12), Settings()
+    problem = make_problem(X if dense else sparse.csr_array(X), np.arange(12), settings)
     start = Start(Pairs.of(sparse.csr_array(np.roll(X, 1, axis=1) / 2)), X)
-    solver = _new_solver(name, problem, start, 0, Clock())
+    loop = solver.begin(problem, start, settings, Clock())
     for epoch in range(1, 6):
-        solver.run_epoch(epoch, lambda _: -1.0)
+        loop.run_epoch(epoch, lambda _: -1.0)
 
 
 def compile_all() -> None:
     for dense in (True, False):
-        for name in SOLVERS:
-            compile_solver(name, dense)
-
-
-def _runs_dense(solver: str, problem: Problem) -> bool:
-    return isinstance(problem.X, np.ndarray) or (solver == "fast" and prefers_dense(problem.X))
-
-
-def memory_needed(solver: str, problem: Problem) -> int:
-    """Beyond the data. Dense rows are copied once to make them dense, and once to pad them to whole lanes."""
-    n, d, k = problem.shape
-    copies = (not isinstance(problem.X, np.ndarray)) + (d != padded(d)) if _runs_dense(solver, problem) else 0
-    return (FastSolver if solver == "fast" else PaperLoop).memory_needed(n, d, k) + 8 * copies * n * padded(d)
+        for solver in SOLVERS.values():
+            compile_solver(solver, dense)
 
 
 class Run:
     """`result()` is valid at any moment: an epoch that is cut short leaves the one before it standing."""
 
-    def __init__(
-        self, problem: Problem, solver: str, rule: StoppingRule, seed: int = 0, start: Result | None = None
-    ) -> None:
-        if solver not in SOLVERS:
-            raise InputError(f"solver must be one of {', '.join(SOLVERS)}, not {solver!r}.")
-        if start is not None and (reason := mismatch(problem, start)):
-            raise InputError(reason)
-        n, d, k = problem.shape
-        advice = "Use fewer features or classes" + ("." if solver == "fast" else ', or the solver "fast".')
-        purpose = f"Training on {n:,} rows, {d:,} features and {k:,} classes"
-        require_memory(memory_needed(solver, problem), purpose, advice)
-
-        self.problem, self.solver, self.rule = problem, solver, rule
-        self._seed, self._start = whole_number("seed", seed, 0), start
-        self._resumed = start is not None and start._fingerprint == problem.fingerprint
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        self.problem, self.settings = problem, settings
+        self.solver = find_solver(settings.solver)
+        self.rule = settings.rule  # A race replaces it with the target that all its solvers share.
         self.history: list[Epoch] = []
-        if start is not None and self._resumed:
-            self.history = [Epoch(*row) for row in start.history.itertuples(index=False)]
         self.latest: Iterate | None = None
+        self._start: Result | None = None
+        self._resumed = False
+
+        n, d, k = problem.shape
+        faster = "" if self.solver.name == "fast" else ', or the solver "fast"'
+        purpose = f"Training on {n:,} rows, {d:,} features and {k:,} classes"
+        require_memory(self.memory_needed, purpose, f"Use fewer features or classes{faster}.")
+
+    def start_from(self, start: Result) -> None:
+        """Before the first epoch: resume a result on this very problem, or warm-start from another."""
+        if reason := mismatch(self.problem, start):
+            raise InputError(reason)
+        self._start, self._resumed = start, start._fingerprint == self.problem.fingerprint
+        if self._resumed:
+            self.history = [Epoch(*row) for row in start.history.itertuples(index=False)]
+
+    def continued_at(self, C: float) -> "Run":
+        """The next run along a path of C, warm-started from where this one stands."""
+        settings = replace(self.settings, C=C)
+        run = Run(self.problem.with_C(settings.C), settings)
+        run.start_from(self.result())
+        return run
+
+    @property
+    def memory_needed(self) -> int:
+        """Beyond the data. Dense rows are copied to make them dense, and to pad them to whole lanes."""
+        loop, (n, d, k) = self.solver.loop, self.problem.shape
+        copies = sparse.issparse(self.problem.X) + (d != padded(d)) if loop.runs_dense(self.problem) else 0
+        return loop.memory_needed(n, d, k) + 8 * copies * n * padded(d)
 
     @property
     def target_gap(self) -> float:
@@ -116,19 +111,19 @@ class Run:
         return max(math.log(first / max(best, self.target_gap)) / math.log(first / self.target_gap), 0.0)
 
     def compile(self) -> None:
-        compile_solver(self.solver, _runs_dense(self.solver, self.problem))
+        compile_solver(self.solver, self.solver.loop.runs_dense(self.problem))
 
-    def epochs(self, limit: int) -> Iterator[Epoch]:
-        """Advance, until the rule is met or `limit` more epochs have run."""
+    def epochs(self) -> Iterator[Epoch]:
+        """Advance, until the rule is met or `max_epochs` more epochs have run."""
         problem = self.problem
         self.compile()
         clock = Clock(self.history[-1].seconds if self.history else 0.0)
         with clock:
             start = starting_point(problem, self._start) if self._start else None
-        solver = _new_solver(self.solver, problem, start, self._seed, clock)
-        for _ in range(limit):
+        loop = self.solver.begin(problem, start, self.settings, clock)
+        for _ in range(self.settings.max_epochs):
             epoch = len(self.history) + 1
-            iterate = solver.run_epoch(epoch, self._aim)
+            iterate = loop.run_epoch(epoch, self._aim)
             primal, dual = self._objectives(iterate)
             self.latest = iterate
             self.history.append(Epoch(epoch, clock.seconds, primal, dual, primal - dual))
@@ -136,10 +131,10 @@ class Run:
             if self.converged:
                 return
 
-    def finish(self, limit: int, stop: Callable[[Epoch], object]) -> Result:
+    def finish(self, stop: Callable[[Epoch], object]) -> Result:
         """Run to the end, or until `stop` says so or Ctrl-C is pressed."""
         try:
-            if not any(map(stop, self.epochs(limit))) and not self.converged:
+            if not any(map(stop, self.epochs())) and not self.converged:
                 warn_unconverged(self.limit_advice(), stacklevel=3)
         except KeyboardInterrupt:
             warnings.warn(f"Interrupted. The result is that of epoch {len(self.history):,}.", stacklevel=3)
@@ -161,7 +156,7 @@ class Run:
             W=last.W if self.converged else last.W.copy(),  # The run may yet go on.
             beta=_beta_of_all_rows(problem, last.pairs.as_sparse(len(problem.classes))),
             classes=problem.classes,
-            solver=self.solver,
+            solver=self.solver.name,
             C=problem.C,
             primal=primal,
             dual=dual,
@@ -178,12 +173,24 @@ class Run:
     def limit_advice(self) -> str:
         """What to tell someone whose run ended at its epoch limit."""
         last = self.history[-1]
-        faster = "" if self.solver == "fast" else ' use the solver "fast",'
+        faster = "" if self.solver.name == "fast" else ' use the solver "fast",'
         return (
-            f"{self.solver.capitalize()} did not converge by epoch {last.epoch:,}: its gap is {last.gap:.3g} "
+            f"{self.solver.title} did not converge by epoch {last.epoch:,}: its gap is {last.gap:.3g} "
             f"and the target is {self.target_gap:.3g}. Scale the columns, lower C,{faster} "
             "loosen the stopping rule, or allow more epochs."
         )
+
+
+def new_runs(
+    X: Any, y: ArrayLike, settings: Settings, solvers: Iterable[str], sample_weight: ArrayLike | None = None
+) -> list[Run]:
+    """A run for each of these solvers. They share one problem, and all their other settings."""
+    problem = make_problem(X, y, settings, sample_weight)
+    return [Run(problem, replace(settings, solver=solver)) for solver in solvers]
+
+
+def new_run(X: Any, y: ArrayLike, settings: Settings, sample_weight: ArrayLike | None = None) -> Run:
+    return new_runs(X, y, settings, [settings.solver], sample_weight)[0]
 
 
 def _beta_of_all_rows(problem: Problem, beta: sparse.csr_array) -> sparse.csr_array:
@@ -203,37 +210,30 @@ def warn_unconverged(message: str, stacklevel: int = 2) -> None:
     warnings.warn(message, ConvergenceWarning, stacklevel=stacklevel + 1)
 
 
+@takes_options()
 def train(
     X: Any,
     y: ArrayLike,
-    C: float = 1.0,
+    C: float = Settings.C,
     *,
-    solver: str = "fast",
-    tol: float = 1e-3,
-    gap_decay: float | None = None,
-    max_epochs: int = MAX_EPOCHS,
-    seed: int = 0,
     sample_weight: ArrayLike | None = None,
     start: Result | None = None,
     callback: Callable[[pd.Series], bool | None] | None = None,
+    **options: Any,
 ) -> Result:
     """Train the Weston-Watkins SVM on X as it is, dense or sparse: no scaling and no offset.
 
     Args:
-        solver: "fast", or the paper's loop with "walrus" or "shark".
-        tol: Stop when the gap is at most this share of the primal.
-        gap_decay: The paper's δ. If given, stop instead when the gap is at most δ times that of epoch 1.
-        max_epochs: The most epochs that this call runs. A run that ends there warns.
         sample_weight: Multiplies C row by row. A weight of 0 drops the row.
         start: An earlier result on the same rows, to resume it or to warm-start another C.
         callback: Gets each epoch's row of the history, and stops the run by returning True.
 
     Returns:
         A result with `W` (d × k), `beta` (sparse, n × k), `classes`, `primal`, `dual`, `gap`, `converged`,
-        `history` and `predict(X)`. Ctrl-C warns and returns the last whole epoch.
+        `history` and `predict(X)`. A run that ends at `max_epochs` warns. So does Ctrl-C, which returns
+        the last whole epoch.
     """
-    rule, max_epochs = StoppingRule(tol, gap_decay), whole_number("max_epochs", max_epochs, 1)
-    run = Run(make_problem(X, y, C, sample_weight), solver, rule, seed, start)
-    return run.finish(
-        max_epochs, lambda epoch: callback and callback(pd.Series(epoch._asdict(), dtype=object))
-    )
+    run = new_run(X, y, Settings.of_call(train, C=C, **options), sample_weight)
+    if start is not None:
+        run.start_from(start)
+    return run.finish(lambda epoch: callback and callback(pd.Series(epoch._asdict(), dtype=object)))

@@ -11,7 +11,7 @@ from wwsvm_core.experiments.names import SOLVER_NAMES
 from wwsvm_core.experiments.race_presets import FIRST_RACE, SHARK_WINS, RacePreset
 from wwsvm_core.subproblem.exact import read_whole_number
 from wwsvm_core.support.errors import InputError
-from wwsvm_core.training.stopping import MAX_EPOCHS
+from wwsvm_core.training import settings as core
 from wwsvm_ui.data.choice import Choice
 from wwsvm_ui.data.picker import start_button
 from wwsvm_ui.data.source import ChosenData
@@ -33,7 +33,7 @@ class TrainForm:
     tol: str = "0.001"
     delta: str = f"{FIRST_RACE.gap_decay:g}"
     seed: str = "0"
-    max_epochs: str = str(MAX_EPOCHS)
+    max_epochs: str = str(core.Settings.max_epochs)
     # Until these two are chosen, they follow the data. The synthetic sample is there for the paper's race,
     # and on real data people also want a finished model soon.
     rule: str | None = None
@@ -52,7 +52,7 @@ class TrainForm:
         settings = Settings(
             read_float(self.C, "C"),
             tuple(self.solvers_for(data)),
-            max_epochs=read_whole_number(self.max_epochs, "Most epochs", 1, 5 * MAX_EPOCHS),
+            max_epochs=read_whole_number(self.max_epochs, "Most epochs", 1, 5 * core.Settings.max_epochs),
             seed=read_whole_number(self.seed, "Seed of the row order", 0),
         )
         if self.rule_for(data) == "tol":

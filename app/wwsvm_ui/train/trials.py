@@ -10,7 +10,7 @@ from wwsvm_core.experiments.grids import format_C
 from wwsvm_core.experiments.names import SOLVER_NAMES
 from wwsvm_core.experiments.racing import Race, race
 from wwsvm_core.figures.race_player.updates import Recording
-from wwsvm_core.training.stopping import MAX_EPOCHS
+from wwsvm_core.training import settings as core
 from wwsvm_ui.data.source import ChosenData
 from wwsvm_ui.visit.jobs import Job
 from wwsvm_ui.widgets.downloads import csv_with_source, file_name
@@ -27,12 +27,12 @@ class Settings:
     solvers: tuple[str, ...]
     tol: float = 1e-3
     gap_decay: float | None = None
-    max_epochs: int = MAX_EPOCHS
+    max_epochs: int = core.Settings.max_epochs
     seed: int = 0
 
     def __str__(self) -> str:
         rule = f"gap ≤ {self.tol:g} × primal" if self.gap_decay is None else f"δ = {self.gap_decay:g}"
-        limit = f", at most {self.max_epochs:,} epochs" if self.max_epochs != MAX_EPOCHS else ""
+        limit = f", at most {self.max_epochs:,} epochs" if self.max_epochs != core.Settings.max_epochs else ""
         return f"C = {format_C(self.C)}, {rule}, seed {self.seed}{limit}"
 
 

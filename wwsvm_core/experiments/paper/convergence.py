@@ -7,9 +7,8 @@ from wwsvm_core.data.dataset import Dataset, require_dataset
 from wwsvm_core.experiments.paper.tables import Watcher
 from wwsvm_core.support.checks import whole_number
 from wwsvm_core.support.errors import InputError
-from wwsvm_core.training.problem import make_problem
-from wwsvm_core.training.run import Run
-from wwsvm_core.training.stopping import StoppingRule
+from wwsvm_core.training.run import new_run
+from wwsvm_core.training.settings import Settings
 
 REFERENCE_TOL, REFERENCE_EPOCHS = 1e-10, 1000
 TRUSTED = 10  # A distance is shown while it is this many times the optimum's own uncertainty.
@@ -24,14 +23,15 @@ def linear_convergence(
     The optimum is the dual of the tuned solver at a far smaller gap.
     """
     require_dataset("data", data)
-    problem, epochs = make_problem(data.X, data.y, C), whole_number("epochs", epochs, 1)
-    reference, distances = Run(problem, "fast", StoppingRule(REFERENCE_TOL), seed), list[float]()
-    for _ in reference.epochs(REFERENCE_EPOCHS):
+    walrus = Settings(C, "walrus", tol=0, max_epochs=whole_number("epochs", epochs, 1), seed=seed)
+    tight = Settings(C, "fast", tol=REFERENCE_TOL, max_epochs=REFERENCE_EPOCHS, seed=seed)
+    reference, distances = new_run(data.X, data.y, tight), list[float]()
+    for _ in reference.epochs():
         if callback and callback(_with_fit(distances), 0.0):
             return _with_fit(distances)
     optimum = reference.history[-1]
     floor = max(TRUSTED * optimum.gap, 1e-12 * optimum.primal)
-    for record in Run(problem, "walrus", StoppingRule(0), seed).epochs(epochs):
+    for record in new_run(data.X, data.y, walrus).epochs():
         if optimum.dual - record.dual <= floor:
             break
         distances.append(optimum.dual - record.dual)

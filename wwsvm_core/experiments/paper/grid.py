@@ -14,9 +14,9 @@ from wwsvm_core.experiments.paper.tables import Watcher, collect
 from wwsvm_core.experiments.racing import Race, race
 from wwsvm_core.support.checks import require_list
 from wwsvm_core.support.errors import InputError
-from wwsvm_core.training.problem import make_problem
-from wwsvm_core.training.run import Run
-from wwsvm_core.training.stopping import MAX_EPOCHS, StoppingRule
+from wwsvm_core.training.run import new_runs
+from wwsvm_core.training.settings import Settings
+from wwsvm_core.training.stopping import StoppingRule
 
 
 class Cell(NamedTuple):
@@ -39,10 +39,9 @@ def grid_cells(
     train: Dataset, test: Dataset | None, C: float, deltas: Sequence[float], seed: int, max_epochs: int
 ) -> Iterator[Cell]:
     """One run of each solver serves every δ. They take turns, so a busy machine slows both alike."""
-    problem = make_problem(train.X, train.y, C)
-    tightest = StoppingRule(gap_decay=min(map(checked_delta, deltas)))
-    runs = [Run(problem, solver, tightest, seed) for solver in ("walrus", "shark")]
-    epochs = {run: run.epochs(max_epochs) for run in runs}
+    tightest = Settings(C, gap_decay=min(map(checked_delta, deltas)), max_epochs=max_epochs, seed=seed)
+    runs = new_runs(train.X, train.y, tightest, ["walrus", "shark"])
+    epochs = {run: run.epochs() for run in runs}
     for delta in sorted(deltas, reverse=True):
         rule = StoppingRule(gap_decay=delta)
         while behind := [run for run in epochs if not run.meets(rule)]:
@@ -79,7 +78,7 @@ def time_ratios(
     Cs: Sequence[float] = PAPER_GRID,
     deltas: Sequence[float] = DELTAS,
     seeds: Sequence[int] = (0, 1, 2),
-    max_epochs: int = MAX_EPOCHS,
+    max_epochs: int = Settings.max_epochs,
     callback: Watcher | None = None,
 ) -> pd.DataFrame:
     """Figure 2: Walrus's time over Shark's, for each set, C, δ and seed. Under 1, Walrus is faster."""
@@ -101,7 +100,7 @@ def accuracy_table(
     deltas: Sequence[float] = DELTAS,
     seed: int = 0,
     seeds: Sequence[int] | None = None,
-    max_epochs: int = MAX_EPOCHS,
+    max_epochs: int = Settings.max_epochs,
     callback: Watcher | None = None,
 ) -> pd.DataFrame:
     """Both solvers' test accuracy for each C and δ, beside the paper's where it has published one.

@@ -26,7 +26,9 @@ from wwsvm_core.training.scoring import score_chunks
 BISECTIONS = 12
 
 
-class Search(NamedTuple):
+class Intake(NamedTuple):
+    """Which pairs a screening takes into the working set."""
+
     quota: int  # the most new pairs that a row gains
     reach: float  # a class is a candidate if its margin is under 1 + reach
     scales: np.ndarray  # the multiples of W to price; empty for none
@@ -79,16 +81,16 @@ def _screen_chunk(
     costs: np.ndarray,
     old: WorkingSet,
     new: WorkingSet,
-    search: Search,
+    intake: Intake,
     losses: np.ndarray,
     found: np.ndarray,
 ) -> None:
-    priced = len(search.scales) > 0
-    scales = load(search.scales, 0) if priced else splat(1.0)
+    priced = len(intake.scales) > 0
+    scales = load(intake.scales, 0) if priced else splat(1.0)
     for i in range(first, first + len(chunk)):
         scores, end, loss = chunk[i - first], new.starts[i], splat(0.0)
         own = scores[labels[i]]
-        # A score of −∞ hides a class from the search: the row's own, the padding, and those already held.
+        # A score of −∞ hides a class from the intake: the row's own, the padding, and those already held.
         scores[labels[i]] = -np.inf
         for j in range(len(found), len(scores)):
             scores[j] = -np.inf
@@ -101,31 +103,31 @@ def _screen_chunk(
                 end += 1
 
         # The last term covers rounding, when the scores are so large that 1 is lost beside them.
-        floor = own - 1.0 - search.reach - 1e-15 * abs(own)
-        n_found = search.quota + 1
+        floor = own - 1.0 - intake.reach - 1e-15 * abs(own)
+        n_found = intake.quota + 1
         if priced:
             n_found = _list_above(scores, floor, found)
             for j in found[:n_found]:
                 loss = loss + hinges(scales, own - scores[j])
             store(losses, 0, load(losses, 0) + splat(costs[i]) * loss)
-        if n_found > search.quota:
-            n_found = _list_above(scores, _cut_for_quota(scores, floor, search.quota), found)
-        for j in found[: min(n_found, search.quota)]:
+        if n_found > intake.quota:
+            n_found = _list_above(scores, _cut_for_quota(scores, floor, intake.quota), found)
+        for j in found[: min(n_found, intake.quota)]:
             put_pair(new, end, j, 0.0, 0.0)
             end += 1
         new.ends[i] = new.starts[i + 1] = end
 
 
 def screen(
-    problem: Problem, rows: Rows, W: np.ndarray, old: WorkingSet, search: Search
+    problem: Problem, rows: Rows, W: np.ndarray, old: WorkingSet, intake: Intake
 ) -> tuple[WorkingSet, np.ndarray]:
     """The pairs with β > 0 together with each row's worst violators; and the loss at each scale."""
     n, _, k = problem.shape
     new, losses, found = WorkingSet.of(Pairs.none(n)), np.zeros(LANES), np.empty(k, np.int32)
-    likely = len(old.beta) + n * min(search.quota, 32)
+    likely = len(old.beta) + n * min(intake.quota, 32)
     for first, scores in score_chunks(rows, W, k):
         used = new.starts[first]
         if (needed := used + len(scores) * k) > len(new.beta):
             new = new.with_room(used, max(needed + used, likely))
-        _screen_chunk(scores, first, problem.labels, problem.costs, old, new, search, losses, found)
+        _screen_chunk(scores, first, problem.labels, problem.costs, old, new, intake, losses, found)
     return new.trimmed(), losses

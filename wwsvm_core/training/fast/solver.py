@@ -15,12 +15,13 @@ from wwsvm_core.training.fast.effort import Effort
 from wwsvm_core.training.fast.momentum import Momentum
 from wwsvm_core.training.fast.rescaling import scales_to_try
 from wwsvm_core.training.fast.schedule import plan_visits
-from wwsvm_core.training.fast.screening import Search, screen
+from wwsvm_core.training.fast.screening import Intake, screen
 from wwsvm_core.training.fast.working_set import BYTES_PER_PAIR, WorkingSet
 from wwsvm_core.training.iterate import Iterate, Pairs, Start, weights_of
 from wwsvm_core.training.problem import Matrix, Problem
 from wwsvm_core.training.rows import rows_of
 from wwsvm_core.training.scoring import half_squared_norm
+from wwsvm_core.training.settings import Settings
 
 # Passes end once the working set's gap is under the target, or is this share of the last true gap,
 TARGET_SHARE, GAP_SHARE = 0.8, 0.1
@@ -33,11 +34,6 @@ PUSH_COST = 20  # Momentum reads and writes all of W, so it needs passes of this
 CHUNK_NANOSECONDS = 1e7
 
 
-def prefers_dense(X: Matrix) -> bool:
-    """Rows that are at least half full take hardly more memory when dense, and are quicker."""
-    return isinstance(X, np.ndarray) or 2 * X.nnz >= math.prod(X.shape)
-
-
 def _first_quota(k: int) -> int:
     return max(8, math.isqrt(k) * 3 // 4)
 
@@ -45,15 +41,16 @@ def _first_quota(k: int) -> int:
 class FastSolver:
     """Everything that it does is on its clock, the screenings included."""
 
-    def __init__(self, problem: Problem, start: Start | None, seed: int, clock: Clock) -> None:
+    def __init__(self, problem: Problem, start: Start | None, settings: Settings, clock: Clock) -> None:
         self.problem, self.clock = problem, clock
         n, _, k = problem.shape
         with clock:
-            dense = prefers_dense(problem.X)
+            dense = self.runs_dense(problem)
             X = problem.X.toarray() if dense and not isinstance(problem.X, np.ndarray) else problem.X
             self.rows = rows_of(X)
             self.effort = Effort(n, k, float(self.rows.lengths().sum()) / max(n, 1), dense)
-            self.random, self.momentum, self.work = np.random.PCG64(seed), Momentum(), StepWork.sized(k)
+            self.random = np.random.PCG64(settings.seed)
+            self.momentum, self.work = Momentum(), StepWork.sized(k)
             self.readings = Readings(np.zeros(LANES), np.zeros(2), np.zeros(n))
             self.quota, self.violation, self.scales = _first_quota(k), math.inf, scales_to_try(1.0)
             self.budget = BUDGET if start else FIRST_BUDGET
@@ -69,6 +66,11 @@ class FastSolver:
                 self._screen(self._in_layout(start.W))
             else:
                 self.pairs = self._guess_pairs(X)
+
+    @staticmethod
+    def runs_dense(problem: Problem) -> bool:
+        """Rows that are at least half full take hardly more memory when dense, and are quicker."""
+        return isinstance(problem.X, np.ndarray) or 2 * problem.X.nnz >= math.prod(problem.X.shape)
 
     @staticmethod
     def memory_needed(n: int, d: int, k: int) -> int:
@@ -97,8 +99,8 @@ class FastSolver:
         sums = sparse.csc_array((1 / lengths, problem.labels, np.arange(n + 1)), shape=(k, n)) @ X
         means = sums.toarray() if sparse.issparse(sums) else sums
         means /= np.sqrt(np.einsum("ij,ij->i", means, means))[:, None] + 1e-300
-        search = Search(self.quota, 2 * float(lengths.max()), np.zeros(0))
-        return screen(problem, self.rows, self._in_layout(means.T), WorkingSet.of(Pairs.none(n)), search)[0]
+        intake = Intake(self.quota, 2 * float(lengths.max()), np.zeros(0))
+        return screen(problem, self.rows, self._in_layout(means.T), WorkingSet.of(Pairs.none(n)), intake)[0]
 
     def _descend(self, target_gap: Callable[[float], float]) -> None:
         n = self.problem.shape[0]
@@ -154,8 +156,8 @@ class FastSolver:
         if self.dual > self.best.dual:
             self.best = replace(self.best, pairs=self.pairs.snapshot(), dual=self.dual)
         self.quota = min(2 * self.quota, k)
-        search = Search(self.quota, min(REACH * self.violation, MOST_REACH), self.scales)
-        self.pairs, losses = screen(self.problem, self.rows, W, self.pairs, search)
+        intake = Intake(self.quota, min(REACH * self.violation, MOST_REACH), self.scales)
+        self.pairs, losses = screen(self.problem, self.rows, W, self.pairs, intake)
         primals = losses + self.scales**2 * (self.penalty if W is self.W else half_squared_norm(W))
         if primals.min() < self.best.primal:
             # Fresh memory for a large W costs as much as several passes, so two arrays take turns.

@@ -1,0 +1,145 @@
+"""What to fit. A field of `Settings` is an option's one definition, for library, commands and pages alike."""
+
+import inspect
+import math
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field, fields
+from typing import Any, Self, TypeVar
+
+from wwsvm_core.subproblem.exact import read_number
+from wwsvm_core.support.checks import positive_number, whole_number
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.training.solvers import DEFAULT_SOLVER, SOLVERS, find_solver
+from wwsvm_core.training.stopping import StoppingRule
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class Option:
+    label: str  # on a page
+    meaning: str  # in a command's --help, a function's help() and a page's hint
+    check: Callable[[str, Any], Any]  # Gets what to call the option, and a value. Returns it, or refuses.
+    choices: Collection[str] = ()  # An option without choices is a number.
+
+    def read(self, text: str, name: str) -> Any:
+        """The value of what someone typed. `name` starts the message of a refusal."""
+        return self.check(name, text if self.choices else _typed_number(text, name))
+
+
+def _typed_number(text: str, name: str) -> float:
+    number = read_number(text, name)
+    if abs(number) >= 1e308:
+        return math.inf
+    return int(number) if number.denominator == 1 else float(number)
+
+
+def _solver(name: str, value: Any) -> Any:
+    find_solver(value)
+    return value
+
+
+def _decay(name: str, value: Any) -> float | None:
+    if value is None:
+        return None
+    if positive_number(name, value) >= 1:
+        raise InputError(f"{name} must be under 1, such as 0.009, not {value}.")
+    return float(value)
+
+
+def _option(default: Any, **definition: Any) -> Any:
+    return field(default=default, metadata={"option": Option(**definition)})
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Checked when it is made, so whatever is handed one can trust it."""
+
+    C: float = _option(
+        1.0,
+        label="C",
+        meaning="The price of a margin violation, such as 8 or 1/16.",
+        check=positive_number,
+    )
+    solver: str = _option(
+        DEFAULT_SOLVER,
+        label="Solver",
+        meaning="The tuned solver fast, or the paper's loop with walrus or shark.",
+        check=_solver,
+        choices=SOLVERS,
+    )
+    tol: float = _option(
+        1e-3,
+        label="tol",
+        meaning="Stop when the gap is at most this share of the primal.",
+        check=lambda name, value: positive_number(name, value, or_zero=True),
+    )
+    gap_decay: float | None = _option(
+        None,
+        label="δ",
+        meaning="Stop by the paper's rule instead: at this share of the first epoch's gap.",
+        check=_decay,
+    )
+    max_epochs: int = _option(
+        10_000,
+        label="Most epochs",
+        meaning="Give up on a fit after this many epochs.",
+        check=lambda name, value: whole_number(name, value, 1),
+    )
+    seed: int = _option(
+        0,
+        label="Seed",
+        meaning="Seeds the rows' order and any split.",
+        check=lambda name, value: whole_number(name, value, 0),
+    )
+
+    def __post_init__(self) -> None:
+        for name, option in OPTIONS.items():
+            object.__setattr__(self, name, option.check(name, getattr(self, name)))
+
+    @property
+    def rule(self) -> StoppingRule:
+        return StoppingRule(self.tol, self.gap_decay)
+
+    @classmethod
+    def of_call(cls, function: Callable[..., Any], **options: Any) -> Self:
+        """The settings that a call of a function with `takes_options` asks for."""
+        defaults = options_of(function)
+        if unknown := [name for name in options if name not in defaults]:
+            raise TypeError(f"{function.__name__}() got an unexpected keyword argument {unknown[0]!r}")
+        return cls(**(defaults | options))
+
+    def keywords_for(self, function: Callable[..., Any]) -> dict[str, Any]:
+        """The other way: the keywords that ask this function for these settings."""
+        return {name: getattr(self, name) for name in options_of(function)}
+
+
+OPTIONS: dict[str, Option] = {entry.name: entry.metadata["option"] for entry in fields(Settings)}
+
+
+def options_of(function: Callable[..., Any]) -> dict[str, Any]:
+    """The options that a function takes, each with its default there."""
+    parameters = inspect.signature(function).parameters
+    return {name: parameters[name].default for name in OPTIONS if name in parameters}
+
+
+def takes_options(*, without: Collection[str] = (), **defaults: Any) -> Callable[[Function], Function]:
+    """Spell out a function's `**options` in its signature and its help: every option, except `without`."""
+
+    def spell_out(function: Any) -> Any:
+        signature = inspect.signature(function)
+        *own, _options = signature.parameters.values()
+        names = [name for name in OPTIONS if name not in without]
+        added = [
+            inspect.Parameter(
+                name, inspect.Parameter.KEYWORD_ONLY, default=defaults.get(name, getattr(Settings, name))
+            )
+            for name in names
+            if name not in signature.parameters
+        ]
+        function.__signature__ = signature.replace(parameters=[*own, *added])
+        meanings = [f"    {name}: {OPTIONS[name].meaning}" for name in names]
+        function.__doc__ = "\n".join([inspect.getdoc(function) or "", "", "Options:", *meanings])
+        return function
+
+    return spell_out
