@@ -1,10 +1,12 @@
 """Bad input gets a message that names the cause, and never anything worse."""
 
 import bz2
+import errno
 import gzip
 import io
 import pickle
 import random
+import tempfile
 import tracemalloc
 import zipfile
 from types import SimpleNamespace
@@ -15,6 +17,7 @@ import pytest
 
 from wwsvm_core import read_dataset
 from wwsvm_core.data import limits
+from wwsvm_core.data.formats import unpacking
 from wwsvm_core.support.errors import InputError
 
 TABLE = b"x,z,class\n1.5,2,a\n2.5,3,b\n3.5,4,a\n4.5,5,b\n"
@@ -123,6 +126,16 @@ def test_size_limit(monkeypatch, pack):
     monkeypatch.setattr(limits, "FILE_BYTES", 2000)
     with pytest.raises(InputError, match=r"4\.2 kB, and the limit is 2 kB"):
         read_dataset(pack(TABLE * 100))
+
+
+def test_a_full_temporary_folder_is_not_a_damaged_file(monkeypatch):
+    def full(*_, **__):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(unpacking, "_HELD_IN_MEMORY", 10)
+    monkeypatch.setattr(tempfile, "TemporaryFile", full)
+    with pytest.raises(InputError, match="temporary folder: No space left"):
+        read_dataset(gzip.compress(TABLE))
 
 
 def test_memory_is_checked_first(monkeypatch):

@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 
 from wwsvm_core import read_dataset
+from wwsvm_core.support.wording import Caution
 
 
 def text(table, **options):
@@ -112,7 +113,6 @@ SPELLINGS = {
     "stray case": lambda t: text(t).replace("cee", "CEE", 1).replace("red", " Red.", 1),
     "arff": arff,
     "parquet": lambda t: t.astype({"colour": "category"}).to_parquet(),
-    "two encodings": lambda t: text(t[:9]).encode() + text(t[9:], header=False).encode("cp1252"),
     "zip": lambda t: zipped(text(t), **{"__MACOSX/._table.csv": "x"}),
     "tar": lambda t: tarred(text(t).encode()),
     **{
@@ -174,7 +174,7 @@ def test_missing_values(clean, gap):
 
 @pytest.mark.parametrize("decimal", ".,")
 def test_a_long_file_reads_as_a_short_one(clean, decimal):
-    """Long files are sampled, and converted in threads."""
+    """Long files are sampled."""
     table = pd.concat([clean] * 300, ignore_index=True)
     table.loc[:9000, "length"] = np.nan
     file = text(table, sep=";", decimal=decimal).replace("\n;", "\nNA;", 5)
@@ -188,4 +188,26 @@ def test_a_long_file_reads_as_a_short_one(clean, decimal):
 )
 def test_other_scripts(encoding, names):
     file = "x,class\n" + "".join(f"{row}.5,{names[row % 2]}\n" for row in range(40))
-    assert read_dataset(file.encode(encoding)).y[:2].tolist() == names
+    data = read_dataset(file.encode(encoding))
+    assert data.y[:2].tolist() == names
+    assert f'"{names[0].split()[0]}"' in data.notes[0] and "Option: encoding" in data.notes[0]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize("names", [["µg/l", "°C"], ["m²", "±1"], ["ÉTÉ", "HIVER"], ["café", "thé"]])
+def test_symbols_and_accents(encoding, names):
+    file = "x,class\n" + "".join(f"{row}.5,{names[row % 2]}\n" for row in range(40))
+    data = read_dataset(file.encode(encoding))
+    assert data.y[:2].tolist() == names
+    assert any(f'"{names[0]}"' in note for note in data.notes) == (encoding == "cp1252")
+
+
+@pytest.mark.parametrize("names", [["£5", "€7"], ["élève", "à côté"], ["α", "β"], ["→", "≥"]])
+def test_utf_8_need_not_look_like_prose(names):
+    file = "x,class\n" + "".join(f"{row}.5,{names[row % 2]}\n" for row in range(40))
+    assert read_dataset(file.encode()).y[:2].tolist() == names
+
+
+def test_a_file_in_two_encodings_shows_the_misread_word(clean):
+    note = read_dataset(text(clean[:9]).encode() + text(clean[9:], header=False).encode("cp1252")).notes[0]
+    assert isinstance(note, Caution) and 'Check that "Gr' in note and "Option: encoding" in note

@@ -67,7 +67,7 @@ def preview(dataset: Dataset, rows: int) -> pd.DataFrame:
     names = schema.indices or schema.numeric
     pairs = [
         " ".join(f"{names[j]}:{value:g}" for j, value in zip(row.indices[:12], row.data, strict=False))
-        + " ..." * (row.nnz > 12)
+        + (" ..." if row.nnz > 12 else "")
         for row in numbers
     ]
     frame = first.to_frame(0)

@@ -208,14 +208,13 @@ def dataset_like(contents: Contents, training: Dataset) -> Dataset:
             f"The test file has no labels: its column {quoted(training.label)} is absent or empty, "
             "so there is nothing to score. Train without it, then use it for prediction."
         )
-    if isinstance(training.schema.classes[0], int):
-        for code in (code for code, name in enumerate(labels.categories) if not is_whole_number(name)):
-            raise InputError(
-                "The training file's classes are whole numbers, "
-                f"but {contents.where(np.argmax(labels.codes == code))} "
-                f"has the label {quoted(labels.categories[code])}. "
-                "Write the classes the same way in both files."
-            )
+    words = [code for code, name in enumerate(labels.categories) if not is_whole_number(name)]
+    if words and isinstance(training.schema.classes[0], int):
+        where = contents.where(np.argmax(labels.codes == words[0]))
+        raise InputError(
+            f"The training file's classes are whole numbers, but {where} has the label "
+            f"{quoted(labels.categories[words[0]])}. Write the classes the same way in both files."
+        )
     return _labelled_rows(contents, reading, training.scale, training.constant, training.preparation)
 
 

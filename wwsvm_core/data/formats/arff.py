@@ -20,7 +20,6 @@ from wwsvm_core.data.formats.contents import (
     require_table_size,
     require_width,
 )
-from wwsvm_core.data.formats.delimited import split_regular
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.memory import require_memory
 from wwsvm_core.support.wording import Caution, counted, quoted
@@ -143,12 +142,6 @@ def _dense_cells(
 ) -> tuple[list[pa.ChunkedArray], np.ndarray]:
     width = len(attributes)
     require_table_size(min(body.count(b"\n") + 1, len(body) // width + 1), width)
-    trimmed = body.lstrip(b"\n")
-    plain = trimmed.rstrip()
-    if not any(mark in plain for mark in (b"%", b"\\", b'"', b"?", b"{", b" ", b"\n\n")) and (
-        cells := split_regular(plain, 0, ",", width, "'")
-    ):
-        return cells, np.arange(len(cells[0])) + first_line + len(body) - len(trimmed)
     rows: Iterator[Row] = (
         (number, [_cell(value) for value in _dense_values(number, line, width)])
         for number, line in _lines(body, first_line, notes)

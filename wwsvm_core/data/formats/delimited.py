@@ -56,34 +56,26 @@ def read_delimited(text: bytes, options: FileOptions, expected_names: Sequence[s
     raise faults[0]
 
 
-def split_regular(
-    text: bytes, start: int, mark: str, width: int, quote: str = '"'
-) -> list[pa.ChunkedArray] | None:
+def _split_regular(text: bytes, start: int, mark: str, width: int) -> list[pa.ChunkedArray] | None:
     """Text cells for each line from byte `start`, or None unless all are blank or have `width` cells."""
-    has_quotes = text.find(quote.encode(), start) >= 0
+    has_quotes = text.find(b'"', start) >= 0
     # Arrow sees a quote only straight after the delimiter, and lets the end of a cut file close one.
     last_line = max(start, text.rfind(b"\n", 0, -1))
-    if has_quotes and (f"{mark} {quote}".encode() in text or text.count(quote.encode(), last_line) % 2):
+    if has_quotes and (f'{mark} "'.encode() in text or text.count(b'"', last_line) % 2):
         return None
     names = [str(j) for j in range(width)]
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(pa.py_buffer(text)[start:]),
             pyarrow.csv.ReadOptions(column_names=names, block_size=min(max(1 << 22, width << 14), 1 << 30)),
-            pyarrow.csv.ParseOptions(delimiter=mark, quote_char=quote, ignore_empty_lines=False),
+            pyarrow.csv.ParseOptions(delimiter=mark, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
         )
     except pa.ArrowInvalid:
         return None
-    if has_quotes and len(table) != count_lines(text) - text.count(b"\n", 0, start) - text.endswith(b"\n"):
+    if has_quotes and len(table) != text.count(b"\n", start, -1) + 1:
         return None  # A value spans lines.
     return list(table.columns)
-
-
-def count_lines(text: bytes) -> int:
-    """Many times quicker than bytes.count."""
-    codes = np.frombuffer(text, np.uint8)
-    return 1 + sum(int(np.count_nonzero(codes[at : at + 2**18] == 10)) for at in range(0, len(codes), 2**18))
 
 
 def _read(
@@ -94,10 +86,10 @@ def _read(
     if not head:
         raise InputError("The file holds only empty cells. Check that it was saved in full.")
     width = usual_width(head)
-    require_table_size(min(count_lines(text), len(text) // width + 1), width)
+    require_table_size(min(text.count(b"\n") + 1, len(text) // width + 1), width)
     layout = find_layout(head, width, header, expected_names, "line")
     start = _start_of_line(text, layout.first_line)
-    cells = None if quoting or _has_comments(text, start) else split_regular(text, start, mark, width)
+    cells = None if quoting or _has_comments(text, start) else _split_regular(text, start, mark, width)
     if cells is not None:
         lines = np.arange(len(cells[0])) + layout.first_line
     else:
@@ -191,23 +183,8 @@ def _with_single_marks(text: bytes, delimiter: str) -> tuple[bytes, str]:
     if delimiter == _GAPS:
         text = re.sub(rb"[ \t]{2,}", b"\t", text)
     mark = b" " if delimiter == SPACES else b"\t"
-    text = text.replace(b"\t", mark)
-    pieces, start = [], 0
-    while start < len(text):
-        end = text.find(b"\n", start + 2**18) + 1 or len(text)
-        pieces.append(_squeezed(text[start:end], ord(mark)))
-        start = end
-    return b"".join(pieces), mark.decode()
-
-
-def _squeezed(lines: bytes, mark: int) -> bytes:
-    """Drop each mark that follows another or starts a line, then each that ends a line."""
-    codes = np.frombuffer(b"\n%b\n" % lines, np.uint8)
-    is_mark = codes == mark
-    spare = is_mark[1:] & (is_mark[:-1] | (codes[:-1] == 10))
-    codes = codes[1:][~spare] if spare.any() else codes[1:]
-    spare = (codes[:-1] == mark) & (codes[1:] == 10)
-    return bytes((codes[:-1][~spare] if spare.any() else codes[:-1]).tobytes())
+    lines = text.replace(b"\t", mark).split(b"\n")
+    return b"\n".join(mark.join(filter(None, line.split(mark))) for line in lines), mark.decode()
 
 
 def _rows(text: bytes, mark: str, quoting: dict[str, Any], first_line: int = 1) -> Iterator[Row]:

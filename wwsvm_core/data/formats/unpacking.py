@@ -10,6 +10,7 @@ import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any
@@ -130,6 +131,8 @@ def _spill(spool: IO[bytes], chunk: bytes) -> None:
         spool.write(chunk)
         spool.flush()
     except OSError as error:
+        with suppress(OSError):  # Closing tries the same write again.
+            spool.close()
         raise InputError(
             f"The file cannot be unpacked into the temporary folder: {error.strerror}. "
             "Free some space there, or unpack the file first."

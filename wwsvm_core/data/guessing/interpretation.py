@@ -1,12 +1,10 @@
 """Read a training file's cells as labels and raw features, making every guess that the user left open."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 from scipy import sparse
 
 from wwsvm_core.data import limits
@@ -25,7 +23,6 @@ from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.wording import listed, quoted
 
 _FIRST_COLUMN = "column 1"
-_ROWS_FOR_THREADS = 10_000
 
 
 class Reading(NamedTuple):
@@ -56,9 +53,6 @@ def interpret(contents: Contents, options: ColumnOptions) -> Reading:
 def table_columns(table: Table, decimal: str) -> list[Profile]:
     """Without the nameless, empty columns that a separator at each line's end leaves."""
     profiles = [Profile(column, table, decimal) for column in table.columns]
-    if len(table.lines) > _ROWS_FOR_THREADS:
-        with ThreadPoolExecutor(pa.cpu_count()) as pool:
-            list(pool.map(Profile.convert, profiles))
     while profiles and not profiles[-1].column.named and profiles[-1].kind == "empty":
         if len(profiles[-1].counts):  # "NA" all the way down is still a column.
             break
@@ -119,7 +113,7 @@ def _interpret_table(table: Table, options: ColumnOptions) -> Reading:
     chosen = {table.find(column).name: role for column, role in options.roles.items()}
     label = _label_column(table, profiles, options.label, chosen, notes)
     declared = label.column.declared == "categorical"
-    labels = read_labels(label.typed(), label.name, declared, options, notes)
+    labels = read_labels(label.typed, label.name, declared, options, notes)
 
     others = [profile for profile in profiles if profile.name != label.name]
     roles = assign_roles(others, chosen, notes)

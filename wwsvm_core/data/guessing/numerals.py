@@ -15,7 +15,6 @@ from wwsvm_core.support.wording import Caution, quoted
 _OTHER = {".": ",", ",": "."}
 _GROUPED = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"  # thousands, or three decimals
 _GAPS = pa.array([None, *sorted(MISSING | MISSING_NUMBER | {"None"})])
-_SWAP_MARKS = bytes.maketrans(b".,", b",.")
 _CURRENCY = "[$€£¥₹]"
 _SAMPLE = 400
 
@@ -104,15 +103,8 @@ def read_numbers(cells: pa.ChunkedArray, decimal: str, forced: bool) -> tuple[np
 
 
 def _without_gaps(cells: pa.ChunkedArray) -> pa.ChunkedArray:
-    """With each spelling of a missing value as null. Only the mask is new, so no text is copied."""
-    chunks = []
-    for chunk in cells.chunks:
-        whole = pa.concat_arrays([chunk]) if chunk.offset else chunk
-        present = pc.invert(pc.is_in(whole, _GAPS))
-        chunks.append(
-            pa.Array.from_buffers(pa.string(), len(whole), [present.buffers()[1], *whole.buffers()[1:]])
-        )
-    return pa.chunked_array(chunks, pa.string())
+    """With each spelling of a missing value as null."""
+    return pc.if_else(pc.is_in(cells, _GAPS), None, cells)
 
 
 def _plain(cells: pa.ChunkedArray, decimal: str) -> np.ndarray | None:
@@ -124,16 +116,8 @@ def _plain(cells: pa.ChunkedArray, decimal: str) -> np.ndarray | None:
 
 
 def _cast(cells: pa.ChunkedArray, decimal: str) -> pa.ChunkedArray:
-    if decimal == ",":  # Swap the marks byte for byte, which makes any point fail the cast.
-        chunks = []
-        for chunk in filter(len, cells.chunks):
-            valid, offsets, letters = chunk.buffers()
-            end = np.frombuffer(offsets, np.int32, len(chunk) + chunk.offset + 1)[-1]
-            swapped = pa.py_buffer(letters[:end].to_pybytes().translate(_SWAP_MARKS))
-            chunks.append(
-                pa.Array.from_buffers(pa.string(), len(chunk), [valid, offsets, swapped], offset=chunk.offset)
-            )
-        cells = pa.chunked_array(chunks, pa.string())
+    if decimal == ",":  # A point then separates thousands, and must fail the cast.
+        cells = pc.replace_substring(pc.replace_substring(cells, ".", "?"), ",", ".")
     return cells.cast(pa.float64())
 
 

@@ -26,38 +26,26 @@ class Profile:
         self.name, self.cells = column.name, column.cells
         self.is_sparse = isinstance(column.cells, SparseCells)
         self.name_words = name_words(column.name) if column.named else []
-        self._numbers: tuple[np.ndarray, np.ndarray] | None = None
-        self._typed: pd.Categorical | None = None
 
-    def convert(self) -> None:
-        """Do the slow part now. It frees the GIL, so that columns can be converted side by side."""
-        if self.column.declared == "categorical" or (self.column.declared is None and self._is_plainly_text):
-            self.typed()
-        elif self.column.declared in (None, "numeric"):
-            self._read()
-
-    # These two keep their own results: before Python 3.12, cached_property locks out other threads.
-    def _read(self) -> tuple[np.ndarray, np.ndarray]:
+    @cached_property
+    def _numbers_and_strays(self) -> tuple[np.ndarray, np.ndarray]:
         if isinstance(self.cells, SparseCells):
             return self.cells.values, np.empty(0, np.int64)
-        if self._numbers is None:
-            self._numbers = read_numbers(self.cells, self.decimal, self.table.decimal is not None)
-        return self._numbers
+        return read_numbers(self.cells, self.decimal, self.table.decimal is not None)
 
+    @cached_property
     def typed(self) -> pd.Categorical:
         """The cells as they were typed."""
-        if self._typed is None:
-            self._typed = as_words(self.cells)
-        return self._typed
+        return as_words(self.cells)
 
     @property
     def numbers(self) -> np.ndarray:
         """One a row, NaN where there is none. Of a sparse column, only those stored."""
-        return self._read()[0]
+        return self._numbers_and_strays[0]
 
     @property
     def stray_rows(self) -> np.ndarray:
-        return self._read()[1]
+        return self._numbers_and_strays[1]
 
     @cached_property
     def stray_words(self) -> list[str]:
@@ -130,7 +118,7 @@ class Profile:
             return np.unique(self.cells.dense(), return_counts=True)[1]
         if self.kind == "numeric":
             return np.unique(self.numbers[~np.isnan(self.numbers)], return_counts=True)[1]
-        typed = self.typed()
+        typed = self.typed
         counts = np.bincount(typed.codes.astype(np.intp) + 1, minlength=len(typed.categories) + 1)[1:]
         trimmed = pc.utf8_trim_whitespace(pa.array(typed.categories, pa.string())).dictionary_encode()
         counts = np.bincount(trimmed.indices.to_numpy(), counts).astype(int)
@@ -139,7 +127,7 @@ class Profile:
     def words(self, known: Sequence[str] = ()) -> pd.Categorical:
         """The cells as categories. "NA" is one only if the file declares it, or it is `known` to be."""
         missing = () if self.column.declared == "categorical" else MISSING.difference(known)
-        return respell(self.typed(), lambda word: None if (seen := tidy(word)) in missing else seen)
+        return respell(self.typed, lambda word: None if (seen := tidy(word)) in missing else seen)
 
     def checked_numbers(self, notes: list[str]) -> np.ndarray:
         """The numbers for use as a feature, with a note on each kind of cell that counts as missing."""
@@ -159,15 +147,15 @@ class Profile:
             )
         if max(np.fmax.reduce(numbers, initial=0), -np.fmin.reduce(numbers, initial=0)) <= limits.MAGNITUDE:
             return numbers
-        for at in np.flatnonzero(np.abs(numbers) > limits.MAGNITUDE):
-            if np.isfinite(numbers[at]):
-                row = self.cells.rows[at] if isinstance(self.cells, SparseCells) else at
-                raise InputError(
-                    f"The value {numbers[at]:g} in {name}, on {where(row)}, "
-                    "is so large that squares overflow. "
-                    "Scale the column down, or empty the cell if it stands for a missing value."
-                )
         infinite = np.isinf(numbers)
+        too_large = np.flatnonzero((np.abs(numbers) > limits.MAGNITUDE) & ~infinite)
+        if len(too_large):
+            at = too_large[0]
+            row = self.cells.rows[at] if isinstance(self.cells, SparseCells) else at
+            raise InputError(
+                f"The value {numbers[at]:g} in {name}, on {where(row)}, is so large that squares overflow. "
+                "Scale the column down, or empty the cell if it stands for a missing value."
+            )
         notes.append(
             Caution(f"The column {name} is infinite in {counted(infinite.sum(), 'row')}: counted as missing.")
         )

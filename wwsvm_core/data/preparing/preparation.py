@@ -75,7 +75,8 @@ class Preparation:
         names = self.schema.numeric_names()
         for column, values in zip(self.schema.categorical, self.fitted.categories, strict=True):
             names += [f"{column} is missing" if value is None else f"{column} = {value}" for value in values]
-        names += ["(constant)"] * self.constant
+        if self.constant:
+            names.append("(constant)")
         return names if self.schema.indices is not None else distinct_names(names, [])
 
     def read_rows(self, source: Source | pd.DataFrame, **file_options: Any) -> NewRows:

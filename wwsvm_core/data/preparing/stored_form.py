@@ -1,10 +1,11 @@
 """A preparation as plain data. Model files hold it for good, so a change here needs a new version."""
 
-import math
+import re
 import sys
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, NamedTuple
 
+import msgspec
 import numpy as np
 
 from wwsvm_core.data import limits
@@ -12,6 +13,9 @@ from wwsvm_core.data.schema import Schema
 from wwsvm_core.support.errors import InputError
 
 VERSION = 1
+
+_Finite = Annotated[float, msgspec.Meta(ge=-sys.float_info.max, le=sys.float_info.max)]
+_Positive = Annotated[float, msgspec.Meta(gt=0, le=sys.float_info.max)]
 
 
 class Fitted(NamedTuple):
@@ -24,114 +28,93 @@ class Fitted(NamedTuple):
     constant: bool
 
 
+class _Versioned(msgspec.Struct):
+    version: Annotated[int, msgspec.Meta(gt=0)]
+
+
+class _Stored(_Versioned):
+    """The fields of a Schema, then those of Fitted."""
+
+    label: str
+    classes: tuple[int | str, ...]
+    indices: tuple[Literal[0, 1], Annotated[int, msgspec.Meta(le=limits.FEATURES)]] | None  # first and last
+    columns: tuple[str, ...]
+    numeric: tuple[str, ...]
+    categorical: tuple[str, ...]
+    has_header: bool
+    decimal: Literal[".", ","]
+    sparse: bool
+    trim_labels: bool
+    merge_spellings: bool
+    fill: list[_Finite] | None
+    centre: list[_Finite] | None
+    spread: list[_Positive] | None
+    categories: tuple[tuple[str | None, ...], ...]
+    constant: bool
+
+
 def to_stored(schema: Schema, fitted: Fitted) -> dict[str, Any]:
-    def numbers(values: np.ndarray | None) -> list[float] | None:
-        return None if values is None else list(values.tolist())
+    values = {"version": VERSION} | vars(schema) | fitted._asdict()
+    if schema.indices is not None:
+        values["indices"] = [schema.indices[0], schema.indices[-1]]
+    return {key: _as_lists(values[key]) for key in _Stored.__struct_fields__}
+
+
+def from_stored(plain: Any) -> tuple[Schema, Fitted]:
+    try:
+        version = msgspec.convert(plain, _Versioned).version
+        if version > VERSION:
+            raise InputError(
+                f"The preparation has version {version}, and this wwsvm reads up to {VERSION}. Upgrade wwsvm."
+            )
+        stored = msgspec.convert(plain, _Stored)
+    except msgspec.ValidationError as error:
+        field = re.search(r"(?:`\$\.|field `)(\w+)", str(error))
+        raise _damaged(field[1] if field else "version") from error
+    values = msgspec.structs.asdict(stored)
+    if stored.indices is not None:
+        values["indices"] = range(stored.indices[0], stored.indices[1] + 1)
+    for key in ("fill", "centre", "spread"):
+        values[key] = None if values[key] is None else np.array(values[key])
+    schema = Schema(**{key: value for key, value in values.items() if key in Schema.__dataclass_fields__})
+    fitted = Fitted(*(values[key] for key in Fitted._fields))
+    if faulty := [key for key, agrees in _agreements(schema, fitted).items() if not agrees]:
+        raise _damaged(faulty[0])
+    return schema, fitted
+
+
+def _agreements(schema: Schema, fitted: Fitted) -> dict[str, bool]:
+    """Whether each field agrees with those before it."""
+    is_table, classes = schema.indices is None, schema.classes
+    features = set(schema.columns) - {schema.label}
+
+    def fits(numbers: np.ndarray | None) -> bool:
+        return numbers is None or len(numbers) == schema.numeric_count
 
     return {
-        "version": VERSION,
-        "label": schema.label,
-        "classes": list(schema.classes),
-        "indices": None if schema.indices is None else [schema.indices[0], schema.indices[-1]],
-        "columns": list(schema.columns),
-        "numeric": list(schema.numeric),
-        "categorical": list(schema.categorical),
-        "has_header": schema.has_header,
-        "decimal": schema.decimal,
-        "sparse": schema.sparse,
-        "trim_labels": schema.trim_labels,
-        "merge_spellings": schema.merge_spellings,
-        "fill": numbers(fitted.fill),
-        "centre": numbers(fitted.centre),
-        "spread": numbers(fitted.spread),
-        "categories": [list(values) for values in fitted.categories],
-        "constant": fitted.constant,
+        "indices": is_table or schema.numeric_count > 0,
+        "columns": _distinct(schema.columns) and bool(schema.columns) == is_table,
+        "label": not is_table or schema.label in schema.columns,
+        "classes": _distinct(classes) and len(classes) > 1 and len(set(map(type, classes))) == 1,
+        "numeric": _distinct(schema.numeric) and features.issuperset(schema.numeric),
+        "categorical": _distinct(schema.numeric + schema.categorical) and features >= set(schema.categorical),
+        "sparse": is_table or schema.sparse,
+        "fill": fits(fitted.fill) and not (is_table and fitted.fill is None),
+        "centre": fits(fitted.centre) and not (schema.sparse and fitted.centre is not None),
+        "spread": fits(fitted.spread),
+        "categories": len(fitted.categories) == len(schema.categorical)
+        and all(map(_distinct, fitted.categories)),
     }
 
 
-def from_stored(stored: Any) -> tuple[Schema, Fitted]:
-    if not isinstance(stored, dict):
-        raise _damaged("version")
-
-    def get(key: str, is_valid: Callable[[Any], object]) -> Any:
-        if key not in stored or not is_valid(stored[key]):
-            raise _damaged(key)
-        return stored[key]
-
-    def flag(key: str) -> bool:
-        return bool(get(key, lambda value: type(value) is bool))
-
-    if get("version", lambda value: type(value) is int and value > 0) > VERSION:
-        raise InputError(
-            f"The preparation has version {stored['version']}, "
-            f"and this wwsvm reads up to {VERSION}. Upgrade wwsvm."
-        )
-    span = get("indices", lambda value: value is None or _is_span(value))
-    columns = get("columns", lambda value: _distinct(value, str) and bool(value) == (span is None))
-    label = get("label", lambda value: type(value) is str and (span or value in columns))
-    free = set(columns) - {label}
-    numeric = get("numeric", lambda value: _distinct(value, str) and free.issuperset(value))
-    free -= set(numeric)
-    schema = Schema(
-        label,
-        tuple(
-            get("classes", lambda value: (_distinct(value, str) or _distinct(value, int)) and len(value) > 1)
-        ),
-        tuple(columns),
-        tuple(numeric),
-        tuple(get("categorical", lambda value: _distinct(value, str) and free.issuperset(value))),
-        flag("has_header"),
-        get("decimal", lambda value: value in (".", ",")),
-        None if span is None else range(span[0], span[1] + 1),
-        get("sparse", lambda value: value is True or (value is False and span is None)),
-        flag("trim_labels"),
-        flag("merge_spellings"),
-    )
-
-    def numbers(key: str, *, required: bool = False, allowed: bool = True, above: float = -math.inf) -> Any:
-        def is_valid(value: Any) -> bool:
-            if value is None:
-                return not required
-            return allowed and _are_numbers(value, schema.numeric_count, above)
-
-        return None if get(key, is_valid) is None else np.array(stored[key], dtype=float)
-
-    def are_categories(value: Any) -> bool:
-        return (
-            type(value) is list
-            and len(value) == len(schema.categorical)
-            and all(_distinct(values, str, type(None)) for values in value)
-        )
-
-    return schema, Fitted(
-        numbers("fill", required=span is None),
-        numbers("centre", allowed=not schema.sparse),
-        numbers("spread", above=0),
-        tuple(map(tuple, get("categories", are_categories))),
-        flag("constant"),
-    )
+def _distinct(values: Sequence[object]) -> bool:
+    return len(set(values)) == len(values)
 
 
-def _distinct(value: Any, *types: type) -> bool:
-    return (
-        type(value) is list and all(type(item) in types for item in value) and len(set(value)) == len(value)
-    )
-
-
-def _is_span(value: Any) -> bool:
-    if type(value) is not list or [type(item) for item in value] != [int, int]:
-        return False
-    return bool(value[0] in (0, 1) and value[0] <= value[1] <= limits.FEATURES)
-
-
-def _are_numbers(value: Any, count: int, above: float) -> bool:
-    return (
-        type(value) is list
-        and len(value) == count
-        and all(
-            type(item) in (int, float) and above < item and abs(item) <= sys.float_info.max for item in value
-        )
-    )
+def _as_lists(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return value.tolist()
+    return [_as_lists(item) for item in value] if isinstance(value, tuple) else value
 
 
 def _damaged(key: str) -> InputError:
