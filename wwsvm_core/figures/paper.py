@@ -36,6 +36,7 @@ def _panel_for_each_delta(
         deltas = [only]
     if len(deltas) == 1:  # A narrow chart has no room for a title beside its legend.
         titles, x_title = [], f"{x_title}, at δ = {deltas[0]:g}"
+        layout["legend"] = {"tracegroupgap": 0}
     else:
         titles = [f"δ = {delta:g}" for delta in deltas]
         layout["legend"] = {"y": 1.08}  # The panels' titles take its usual place.
@@ -118,7 +119,8 @@ def accuracy_table(table: pd.DataFrame, delta: float | None = None) -> go.Figure
             traces.append(go.Scatter(x=means.index, y=means, name=name, mode="lines+markers", line=line))
         if table.published_accuracy.notna().any():
             ring = {"symbol": "circle-open", "size": 12, "color": INK, "line": {"width": 2}}
-            published, name = by_C.published_accuracy.first(), "published (Wang and Scott, 2021)"
+            name = "published (Wang and Scott, 2021)" if delta is None else "published"
+            published = by_C.published_accuracy.first()
             traces.append(go.Scatter(x=published.index, y=published, name=name, mode="markers", marker=ring))
         for trace in traces:
             figure.add_trace(trace.update(legendgroup=trace.name, showlegend=panel == 1), row=1, col=panel)
