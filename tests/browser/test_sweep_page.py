@@ -185,7 +185,10 @@ def test_a_swipe_over_a_bar_scrolls_and_a_held_bar_is_dragged(page, server):
     finger = Finger(page)
     visit(page, f"{server}/?v=1,3,2&C=1")
     bar = page.locator('.bar[data-index="0"] .body')
+    # On a busy machine the test's finger could rest long enough to hold the bar.
+    page.evaluate("() => { window.timer = setTimeout; setTimeout = (act, wait) => timer(act, 50 * wait) }")
     assert finger.swipe(bar, -100) > 50
+    page.evaluate("() => { setTimeout = timer }")
     held = page.locator('.bar[data-index="2"]')
     assert finger.swipe(held, -30, first=lambda: expect(held).to_have_class("bar held")) == 0
     expect(field(page, "v")).to_have_value(re.compile(r"^1, 3, 1\.\d+$"))

@@ -91,6 +91,8 @@ def headline(trace: Trace, moment: Moment, write: Writer) -> str:
             f"<b>Exit at γ = {write(step.position)}.</b> The window’s top meets {name}, so {b} sticks at C."
         )
     failed = sum(check.holds is False for check in step.checks)
-    verdict = f"fails {failed} check{'s' * (failed > 1)}: go on" if failed else "passes every check: halt"
+    verdict = (
+        f"fails {failed} check{'s' if failed > 1 else ''}: go on" if failed else "passes every check: halt"
+    )
     candidate = f"the candidate {HAT} = {write(step.candidate)}"
     return f"{event} With these sets γ would have to be {candidate}, which {verdict}."

@@ -15,6 +15,7 @@ from wwsvm_core.figures.sweep_player.drawing import (
     slot,
     tag,
     text,
+    tick_label,
 )
 from wwsvm_core.subproblem.exact import Writer, write_decimal
 from wwsvm_core.subproblem.trace import Trace
@@ -102,7 +103,7 @@ class Bars:
         parts.append(slot("window", "rect", "window", **across))
         for y, label in self.y.ticks(6):
             parts += [line(LEFT, y, RIGHT, y, "axis" if label == "0" else "grid")]
-            parts += [text(label, LEFT - 6, y + 4, "end quiet" + " small" * (len(label) > 5))]
+            parts += [tick_label(label, LEFT, y)]
         parts += [
             slot("floor", "g", "moves", line(LEFT, 0, RIGHT + 3, 0, "position")),
             slot("guess", "g", "moves", line(LEFT, 0, RIGHT + 3, 0, "candidate")),

@@ -10,6 +10,7 @@ from wwsvm_core.figures.sweep_player.drawing import (
     slot,
     tag,
     text,
+    tick_label,
 )
 from wwsvm_core.subproblem.trace import ZERO, Trace
 from wwsvm_core.walkthrough.moments import Moment
@@ -56,7 +57,7 @@ class Curve:
         parts.append(tag("g", "".join(clipped), clip_path="url(#curve-area)"))
         for y, label in self.y.ticks(5):
             parts += [line(LEFT, y, RIGHT, y, "axis" if label == "0" else "grid")]
-            parts += [text(label, LEFT - 6, y + 4, "end quiet" + " small" * (len(label) > 5))]
+            parts += [tick_label(label, LEFT, y)]
         for x, label in self.x.ticks(5):
             parts += [line(x, BOTTOM, x, BOTTOM + 4, "axis"), text(label, x, BOTTOM + 18, "quiet")]
         for t, step in enumerate(self.trace.steps[:-1], 1):
@@ -80,7 +81,7 @@ class Curve:
 
     def frame(self, moment: Moment) -> Frame:
         x = RIGHT - 10 if moment.position is None else self.x(moment.position)
-        frame: Frame = {"at": moved(x, 0), "unseen": {"width": round(x - LEFT, 1) * (not moment.done)}}
+        frame: Frame = {"at": moved(x, 0), "unseen": {"width": 0 if moment.done else round(x - LEFT, 1)}}
         if moment.step is None:
             return frame | {"piece": {"d": ""}, "extension": {"d": ""}, "dot": moved(LEFT, BOTTOM, False)}
         t = moment.t - moment.done

@@ -91,6 +91,10 @@ def text(content: object, x: float, y: float, style: str = "", **attributes: obj
     return tag("text", content, style, x=round(x, 1), y=round(y, 1), **attributes)
 
 
+def tick_label(label: str, axis: float, y: float) -> str:
+    return text(label, axis - 6, y + 4, "end quiet small" if len(label) > 5 else "end quiet")
+
+
 def line(x1: float, y1: float, x2: float, y2: float, style: str) -> str:
     return tag("path", "", style, d=f"M{x1},{y1}L{x2},{y2}")
 
