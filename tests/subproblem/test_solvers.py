@@ -7,7 +7,7 @@ from oracles import box_qp
 from wwsvm_core import solve_subproblem, trace_sweep
 from wwsvm_core.jit.compiling import kernel
 from wwsvm_core.subproblem.newton import newton_gamma
-from wwsvm_core.subproblem.shark import shark_path
+from wwsvm_core.subproblem.reference import shark
 from wwsvm_core.support.errors import InputError
 
 tied = st.lists(st.integers(-10, 40).map(lambda tenths: tenths / 10), min_size=1, max_size=40)
@@ -101,7 +101,7 @@ def test_newton_lands_on_the_sweeps_answer_from_any_guess(v, C, guess):
 def test_shark_takes_the_greedy_steps(size, seed, C):
     random = np.random.default_rng(seed)
     v, b = random.normal(1, 2, size), random.uniform(0, min(C, 2), size)
-    path = shark_path(v, C, b)
+    path = list(shark(v, C, b))
     for iterate in path[1:]:
         g = v - b - b.sum()
         violations = np.maximum(np.where(b < C, g, 0), np.where(b > 0, -g, 0))

@@ -1,10 +1,9 @@
-"""Shark's subproblem solver as the paper raced it: greedy coordinate descent from the current b.
+"""Shark's subproblem solver as the paper raced it, compiled. reference.py has it in plain words.
 
 g_j = 1 − (w_y − w_j)·x is how fast the dual rises with b_j, and `norm` is ‖x‖².
 """
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from wwsvm_core.jit.compiling import inlined, kernel
 from wwsvm_core.jit.lanes import (
@@ -14,15 +13,11 @@ from wwsvm_core.jit.lanes import (
     load,
     max_of,
     maximum,
-    padded_zeros,
     splat,
     store,
 )
-from wwsvm_core.support.checks import finite_vector, positive_number
-from wwsvm_core.support.errors import InputError
+from wwsvm_core.subproblem.reference import TOLERANCE
 
-TOLERANCE = 1e-6
-STEPS_PER_CLASS = 10
 WORK_ROWS = 3
 _ONE_HOT = np.eye(LANES)
 
@@ -78,17 +73,3 @@ def shark_block(g: np.ndarray, norm: float, C: float, b: np.ndarray, work: np.nd
         _add_at(may_fall, j, -1.0 * (moved_to > 0) - may_fall[j])
         b[j] = moved_to
         steps += 1
-
-
-def shark_path(v: ArrayLike, C: float, start: ArrayLike | None = None) -> np.ndarray:
-    """Every iterate of the greedy solver on ½ b'(I + 11')b − v'b, one a row, the start first."""
-    v, C = finite_vector("v", v), positive_number("C", C)
-    b = np.zeros_like(v) if start is None else finite_vector("start", start)
-    if b.shape != v.shape or b.min() < 0 or b.max() > C:
-        raise InputError(f"The start must have {len(v)} values, each between 0 and C = {C:g}.")
-    g, work = padded_zeros(len(v))[: len(v)], padded_zeros(WORK_ROWS, len(v))
-    g[:] = v - b - b.sum()
-    path = [b.copy()]
-    while len(path) <= STEPS_PER_CLASS * (len(v) + 1) and shark_block(g, 1.0, C, b, work, 1):
-        path.append(b.copy())
-    return np.array(path)

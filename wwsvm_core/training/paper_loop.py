@@ -7,7 +7,8 @@ import numpy as np
 
 from wwsvm_core.jit.compiling import kernel
 from wwsvm_core.jit.lanes import padded, padded_zeros
-from wwsvm_core.subproblem.shark import STEPS_PER_CLASS, WORK_ROWS, shark_block
+from wwsvm_core.subproblem.reference import STEPS_PER_CLASS
+from wwsvm_core.subproblem.shark import WORK_ROWS, shark_block
 from wwsvm_core.subproblem.walrus import walrus_block
 from wwsvm_core.support.interruption import checkpoint
 from wwsvm_core.training.clock import Clock

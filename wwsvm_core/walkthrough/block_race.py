@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from wwsvm_core.subproblem.exact import read_C, read_vector, write_decimal
-from wwsvm_core.subproblem.shark import STEPS_PER_CLASS, shark_path
+from wwsvm_core.subproblem.reference import STEPS_PER_CLASS, shark
 from wwsvm_core.subproblem.trace import trace_sweep
 from wwsvm_core.support.errors import InputError
 
@@ -62,7 +62,7 @@ def race_block(v: Any, C: Any, start: Any = None) -> BlockRace:
             raise InputError(f"The start must have {len(v)} entries, each between 0 and C = {float(C):g}.")
         start = np.array(start, dtype=float)
     trace, floats = trace_sweep(v, C), np.array(v, dtype=float)
-    path = shark_path(floats, float(C), start)
+    path = np.array(list(shark(floats, float(C), np.zeros(len(v)) if start is None else start)))
     return BlockRace(floats, float(C), np.array(trace.b, dtype=float), len(trace.steps), path)
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wwsvm_core.subproblem.exact import read_C
-from wwsvm_core.subproblem.walrus import solve_subproblem
 from wwsvm_core.support.errors import InputError
+from wwsvm_core.walkthrough.algorithm_1 import block_coordinate_descent, objectives
 
 MAX_POINTS = 150
 MAX_CLASSES = 8
@@ -51,8 +51,9 @@ class Descent:
             raise InputError("A point at the origin has no v, since ‖x‖² is 0. Remove it, or add the offset.")
         self.max_visits = MAX_EPOCHS * self.n
         self.first_primal = self.C * self.n * (self.k - 1)
-        self._generator = np.random.default_rng(seed)
-        self._beta = np.zeros((self.n, self.k - 1))
+        generator = np.random.default_rng(seed)
+        order = [int(row) for _ in range(MAX_EPOCHS) for row in generator.permutation(self.n)]
+        self._updates = block_coordinate_descent(self.X, self.y, self.C, order)
         self._visits: list[Visit] = []
         self._extending = Lock()  # A reload can start a page anew while its last run is still in here.
 
@@ -64,8 +65,10 @@ class Descent:
             )
         with self._extending:
             while len(self._visits) < count:
-                for row in self._generator.permutation(self.n):
-                    self._visits.append(self._visit(int(row)))
+                update = next(self._updates)
+                row, margins, v, before, after, W, _ = update
+                primal, dual = objectives(self.X, self.y, self.C, update)
+                self._visits.append(Visit(row, margins, v, before, after, W, primal, dual))
         return self._visits[:count]
 
     def end_of_epoch(self, count: int) -> int:
@@ -77,20 +80,3 @@ class Descent:
 
     def wrong_classes(self, row: int) -> np.ndarray:
         return np.flatnonzero(np.arange(self.k) != self.y[row])
-
-    def _visit(self, i: int) -> Visit:
-        W = self._visits[-1].W.copy() if self._visits else self.weights(0)
-        x, own, wrong = self.X[i], self.y[i], self.wrong_classes(i)
-        before = self._beta[i].copy()
-        margins = x @ W[:, own] - x @ W[:, wrong]
-        v = (1 - margins) / self.norms[i] + before + before.sum()
-        self._beta[i] = after = solve_subproblem(v, self.C)
-        W[:, own] += x * (after - before).sum()
-        W[:, wrong] -= np.outer(x, after - before)
-
-        scores = self.X @ W
-        hinges = np.maximum(1 - scores[np.arange(self.n), self.y, None] + scores, 0)
-        hinges[np.arange(self.n), self.y] = 0
-        half_norm = 0.5 * np.sum(W**2)
-        primal, dual = half_norm + self.C * hinges.sum(), self._beta.sum() - half_norm
-        return Visit(i, margins, v, before, after, W, float(primal), float(dual))

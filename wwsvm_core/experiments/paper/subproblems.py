@@ -10,7 +10,8 @@ from scipy import sparse
 
 from wwsvm_core.experiments.paper.tables import Watcher, collect
 from wwsvm_core.jit.lanes import padded_zeros
-from wwsvm_core.subproblem.shark import STEPS_PER_CLASS, WORK_ROWS, shark_block
+from wwsvm_core.subproblem.reference import STEPS_PER_CLASS
+from wwsvm_core.subproblem.shark import WORK_ROWS, shark_block
 from wwsvm_core.subproblem.trace import trace_sweep
 from wwsvm_core.subproblem.walrus import walrus_block
 from wwsvm_core.support.checks import positive_number, require_list, whole_number
