@@ -14,6 +14,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from wwsvm_core.support.checks import whole_number
+from wwsvm_core.training.advice import columns_named
 from wwsvm_core.training.problem import checked_weights
 from wwsvm_core.training.result import Result, predicted_classes
 from wwsvm_core.training.run import new_run, warn_unconverged
@@ -74,7 +75,8 @@ class WWSVC(ClassifierMixin, BaseEstimator):
             ones = np.ones((X.shape[0], 1))
             X = sparse.hstack([X, ones], format="csr") if sparse.issparse(X) else np.hstack([X, ones])
 
-        run = new_run(X, labels, self._settings(), weights)
+        with columns_named(lambda: list(getattr(self, "feature_names_in_", []))):
+            run = new_run(X, labels, self._settings(), weights)
         last = getattr(self, "_result", None)
         if self.warm_start and last and mismatch(run.problem, last) is None:
             run.start_from(last)

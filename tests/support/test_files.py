@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from wwsvm_core.support.files import require_folder_of, written_atomically
+from wwsvm_core.support.files import require_writable, written_atomically
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs modes and named pipes")
 
@@ -50,11 +50,11 @@ def test_a_full_disk_names_the_users_path_and_leaves_the_old_file(tmp_path, monk
 
 def test_what_cannot_be_written_is_known_beforehand(tmp_path, monkeypatch):
     with pytest.raises(IsADirectoryError):
-        require_folder_of(tmp_path)
+        require_writable(tmp_path)
     write(tmp_path / "read-only")
     monkeypatch.setattr(os, "access", lambda *_: False)  # Modes do not bind root, who may run the tests.
     with pytest.raises(PermissionError, match="read-only"):
-        require_folder_of(tmp_path / "read-only")
+        require_writable(tmp_path / "read-only")
     monkeypatch.setattr(Path, "touch", failing(errno.EROFS))
     with pytest.raises(OSError, match=r"model'$"):
-        require_folder_of(tmp_path / "model")
+        require_writable(tmp_path / "model")

@@ -9,6 +9,7 @@ from wwsvm_core.cli import training
 from wwsvm_core.cli.options import settings_options
 from wwsvm_core.cli.reading import reading_options
 from wwsvm_core.experiments.racing import Race, race
+from wwsvm_core.training.advice import columns_named
 from wwsvm_core.training.settings import Settings
 from wwsvm_core.training.solvers import SOLVERS
 
@@ -44,7 +45,7 @@ def command(
       wwsvm race letter.scale -C 0.25 --gap-decay 0.009
     """
     rows, test_rows = training.read_rows_to_train(file, test, holdout, settings.seed, reading)
-    with training.progress("Racing") as show:
+    with training.progress("Racing") as show, columns_named(lambda: rows.feature_names):
 
         def watch(contest: Race) -> None:
             show(contest.progress, "")

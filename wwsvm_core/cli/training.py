@@ -15,7 +15,8 @@ from wwsvm_core.data.dataset import Dataset, read_dataset
 from wwsvm_core.data.splitting import hold_out
 from wwsvm_core.model_file import save_model
 from wwsvm_core.support.errors import InputError
-from wwsvm_core.support.files import require_folder_of
+from wwsvm_core.support.files import require_writable
+from wwsvm_core.training.advice import columns_named
 from wwsvm_core.training.run import new_run
 from wwsvm_core.training.settings import Settings
 
@@ -36,7 +37,7 @@ output_option = click.option(
 
 def _writable(path: str | None) -> str | None:
     if path:
-        require_folder_of(path)  # before the training, not after it
+        require_writable(path)  # before the training, not after it
     return path
 
 
@@ -82,7 +83,8 @@ def progress(title: str) -> Iterator[Callable[[float, str], None]]:
 
 def fit(train: Dataset, test: Dataset | None, settings: Settings, output: str | None) -> dict[str, Any]:
     """Train, save if asked to, and return the facts to print."""
-    run = new_run(train.X, train.y, settings)
+    with columns_named(lambda: train.feature_names):
+        run = new_run(train.X, train.y, settings)
     with progress("Training") as show:
         result = run.finish(lambda record: show(run.progress, f"epoch {record.epoch}, gap {record.gap:.3g}"))
     if not run.history:

@@ -97,7 +97,7 @@ class Race:
     def _accuracy(self, run: Run) -> float:
         """Off the clock, and ever more rarely as the epochs grow."""
         epoch = len(run.history)
-        due = run.converged or epoch == self._max_epochs or is_milestone(epoch - 1)
+        due = run.converged or run.stalled or epoch == self._max_epochs or is_milestone(epoch - 1)
         if not (self._test and run.latest and due):
             return np.nan
         X, labels = self._test
@@ -126,11 +126,9 @@ class Race:
 
     @property
     def notes(self) -> list[str]:
-        """Advice for each solver that ended at the epoch limit."""
-        runs = self._runs.values()
-        return [
-            run.limit_advice() for run in runs if len(run.history) >= self._max_epochs and not run.converged
-        ]
+        """Advice for each solver that stalled, or ended at the epoch limit."""
+        ended = [run for run in self._runs.values() if run.stalled or len(run.history) >= self._max_epochs]
+        return [run.limit_advice() for run in ended if not run.converged]
 
     @property
     def verdict(self) -> str:

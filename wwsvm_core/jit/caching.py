@@ -11,6 +11,7 @@ from numba import config
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numba.core.serialize import dumps
 
+_NUMBA_SETTINGS = ("OPT", "BOUNDSCHECK")  # They come from the environment, and change the machine code.
 _IMPORT_OF_CONSTANTS = re.compile(rb"from wwsvm_core\.([\w.]+) import \(?\s*[A-Z_]{2,}\b")
 
 
@@ -25,7 +26,7 @@ def source_stamp(package: Path) -> int:
         if b"from wwsvm_core.jit.compiling import" in source:
             homes = (name.decode().replace(".", "/") for name in _IMPORT_OF_CONSTANTS.findall(source))
             files |= {path, *(package / f"{home}.py" for home in homes)}
-    options = f"{config.OPT} {config.BOUNDSCHECK}".encode()
+    options = repr([getattr(config, name) for name in _NUMBA_SETTINGS]).encode()
     return zlib.crc32(options + b"".join(path.read_bytes() for path in sorted(files)))
 
 

@@ -12,7 +12,7 @@ from typing import BinaryIO
 from wwsvm_core.support.errors import InputError
 
 
-def require_folder_of(path: str | os.PathLike[str]) -> None:
+def require_writable(path: str | os.PathLike[str]) -> None:
     """Raise what writing would raise, so that it is known before the long work and not after."""
     target = Path(path)
     if not target.parent.is_dir():
@@ -31,7 +31,7 @@ def require_folder_of(path: str | os.PathLike[str]) -> None:
 @contextmanager
 def written_atomically(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """A file that is replaced keeps its mode. A device or a pipe is written to as it is."""
-    require_folder_of(path)
+    require_writable(path)
     target = Path(path)
     with (
         _errors_naming(path),

@@ -15,12 +15,15 @@ from scipy import sparse
 from wwsvm_core.jit.lanes import padded
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.memory import require_memory
+from wwsvm_core.training.advice import advice, given_names
+from wwsvm_core.training.certificate import certified_objectives
 from wwsvm_core.training.clock import Clock
 from wwsvm_core.training.iterate import Iterate, Pairs, Start
 from wwsvm_core.training.problem import Problem, make_problem
 from wwsvm_core.training.result import Epoch, Result, predicted_classes
 from wwsvm_core.training.settings import Settings, takes_options
 from wwsvm_core.training.solvers import SOLVERS, Solver, find_solver
+from wwsvm_core.training.stalling import has_stalled
 from wwsvm_core.training.stopping import StoppingRule
 from wwsvm_core.training.warm_start import mismatch, starting_point
 
@@ -53,6 +56,8 @@ class Run:
         self.latest: Iterate | None = None
         self._start: Result | None = None
         self._resumed = False
+        self._column_names = given_names.get()
+        self.stalled = False
 
         n, d, k = problem.shape
         faster = "" if self.solver.name == "fast" else ', or the solver "fast"'
@@ -114,21 +119,23 @@ class Run:
         compile_solver(self.solver, self.solver.loop.runs_dense(self.problem))
 
     def epochs(self) -> Iterator[Epoch]:
-        """Advance, until the rule is met or `max_epochs` more epochs have run."""
+        """Advance, until the rule is met, the gap has stalled, or `max_epochs` more epochs have run."""
         problem = self.problem
         self.compile()
         clock = Clock(self.history[-1].seconds if self.history else 0.0)
         with clock:
             start = starting_point(problem, self._start) if self._start else None
         loop = self.solver.begin(problem, start, self.settings, clock)
-        for _ in range(self.settings.max_epochs):
+        limit, may_give_up = self.settings.max_epochs, self.settings.tol > 0
+        for count in range(1, limit + 1):
             epoch = len(self.history) + 1
             iterate = loop.run_epoch(epoch, self._aim)
-            primal, dual = self._objectives(iterate)
+            primal, dual = certified_objectives(problem, iterate)
             self.latest = iterate
             self.history.append(Epoch(epoch, clock.seconds, primal, dual, primal - dual))
+            self.stalled = may_give_up and not self.converged and has_stalled(self.history, count, limit)
             yield self.history[-1]
-            if self.converged:
+            if self.converged or self.stalled:
                 return
 
     def finish(self, stop: Callable[[Epoch], object]) -> Result:
@@ -140,16 +147,12 @@ class Run:
             warnings.warn(f"Interrupted. The result is that of epoch {len(self.history):,}.", stacklevel=3)
         return self.result()
 
-    def _objectives(self, iterate: Iterate) -> tuple[float, float]:
-        dual = min(iterate.dual, iterate.primal)  # At the optimum, rounding can put the dual on top.
-        return float(iterate.primal + self.problem.fixed_loss), float(dual + self.problem.fixed_loss)
-
     def result(self) -> Result:
         problem = self.problem
         if self.latest is None and self._start and self._resumed:
             return self._start
         last = self.latest or Iterate.untrained(problem)
-        primal, dual = self._objectives(last)
+        primal, dual = certified_objectives(problem, last)
         history = np.array(self.history, dtype=np.float64).reshape(-1, len(Epoch._fields))
         columns = dict(zip(Epoch._fields, history.T, strict=True)) | {"epoch": history[:, 0].astype(np.int64)}
         return Result(
@@ -171,13 +174,12 @@ class Run:
         return float(np.mean(self.problem.classes[predicted_classes(X, W)] == np.asarray(y)))
 
     def limit_advice(self) -> str:
-        """What to tell someone whose run ended at its epoch limit."""
+        """What to tell someone whose run stalled, or ended at its epoch limit."""
         last = self.history[-1]
-        faster = "" if self.solver.name == "fast" else ' use the solver "fast",'
+        why = advice(self.problem, self.solver.name, self.stalled, self._column_names)
         return (
             f"{self.solver.title} did not converge by epoch {last.epoch:,}: its gap is {last.gap:.3g} "
-            f"and the target is {self.target_gap:.3g}. Scale the columns, lower C,{faster} "
-            "loosen the stopping rule, or allow more epochs."
+            f"and the target is {self.target_gap:.3g}. {why}"
         )
 
 
@@ -230,8 +232,8 @@ def train(
 
     Returns:
         A result with `W` (d × k), `beta` (sparse, n × k), `classes`, `primal`, `dual`, `gap`, `converged`,
-        `history` and `predict(X)`. A run that ends at `max_epochs` warns. So does Ctrl-C, which returns
-        the last whole epoch.
+        `history` and `predict(X)`. A run warns if it ends at `max_epochs`, or because its gap has stopped
+        moving. So does Ctrl-C, which returns the last whole epoch.
     """
     run = new_run(X, y, Settings.of_call(train, C=C, **options), sample_weight)
     if start is not None:

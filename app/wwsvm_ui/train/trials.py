@@ -11,6 +11,7 @@ from wwsvm_core.experiments.names import SOLVER_NAMES
 from wwsvm_core.experiments.racing import Race, race
 from wwsvm_core.figures.race_player.updates import Recording
 from wwsvm_core.training import settings as core
+from wwsvm_core.training.advice import columns_named
 from wwsvm_ui.data.source import ChosenData
 from wwsvm_ui.visit.jobs import Job
 from wwsvm_ui.widgets.downloads import csv_with_source, file_name
@@ -110,7 +111,8 @@ class Trials:
     def start(self, data: ChosenData, settings: Settings) -> None:
         def work(publish: Callable[[Race], None]) -> Race:
             test = (data.test.X, data.test.y) if data.test else None
-            return race(data.train.X, data.train.y, test=test, callback=publish, **asdict(settings))
+            with columns_named(lambda: data.train.feature_names):
+                return race(data.train.X, data.train.y, test=test, callback=publish, **asdict(settings))
 
         last, job = self.current, start_job("train", work)
         if last and (contest := last.job.value):

@@ -7,12 +7,12 @@ import pandas as pd
 
 from wwsvm_core.experiments.paper.grid import Cell
 from wwsvm_core.support.errors import InputError
-from wwsvm_core.support.files import require_folder_of, written_atomically
+from wwsvm_core.support.files import require_writable, written_atomically
 
 
 class Study:
     def __init__(self, path: Path) -> None:
-        require_folder_of(path)
+        require_writable(path)
         self.path, self.cells = path, list[Cell]()
         if path.exists():
             try:

@@ -1,0 +1,65 @@
+"""Why a run did not converge, and what to do about it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+import numpy as np
+
+from wwsvm_core.support.wording import quoted
+from wwsvm_core.training.problem import Problem
+
+OUT_OF_SCALE = 100  # A column is to blame at this many times the size of the median column, or of 1.
+MOST_NAMED = 3
+ROUNDING_MATTERS = 1e12  # From this C·‖x‖² on, the rounding of a margin can outweigh ½‖W‖².
+
+Names = Callable[[], Sequence[str] | None]  # A call, since millions of names take long and are seldom needed.
+given_names: ContextVar[Names] = ContextVar("given_names", default=lambda: None)
+
+
+@contextmanager
+def columns_named(names: Names) -> Iterator[None]:
+    """Runs that are made in here know their columns by these names, though their X is a bare matrix."""
+    token = given_names.set(names)
+    try:
+        yield
+    finally:
+        given_names.reset(token)
+
+
+def _column_sizes(problem: Problem) -> np.ndarray:
+    X = problem.X
+    if isinstance(X, np.ndarray):
+        return np.maximum(X.max(axis=0, initial=0), -X.min(axis=0, initial=0))
+    sizes = np.zeros(X.shape[1])
+    np.maximum.at(sizes, X.indices, np.abs(X.data))
+    return sizes
+
+
+def _columns_to_blame(problem: Problem, names: Names) -> str:
+    """Such as: "income" reaches 2e+05, and X[:, 3] reaches 900. It is empty if no column is out of scale."""
+    sizes = _column_sizes(problem)
+    if not sizes.any():
+        return ""
+    large = np.flatnonzero(sizes >= OUT_OF_SCALE * min(np.median(sizes[sizes > 0]), 1))
+    worst = large[np.argsort(-sizes[large], kind="stable")][:MOST_NAMED]
+    known = (names() or problem.columns or []) if len(worst) else []
+    parts = [f"{quoted(known[j]) if j < len(known) else f'X[:, {j}]'} reaches {sizes[j]:.3g}" for j in worst]
+    more = len(large) - len(worst)
+    return ", ".join(parts) + (f", and {more:,} more" if more else "")
+
+
+def advice(problem: Problem, solver: str, stalled: bool, names: Names) -> str:
+    """The sentences that follow "… did not converge"."""
+    sentences = ["It ended early, because the gap had stopped moving."] if stalled else []
+    if (largest := float(np.max(problem.costs * problem.norms, initial=0))) >= ROUNDING_MATTERS:
+        sentences.append(f"C·‖x‖² reaches {largest:.2g}, where rounding can hide more loss than the target.")
+    if blamed := _columns_to_blame(problem, names):
+        sentences.append(f"Columns on a large scale are to blame: {blamed}.")
+    remedies = ["Scale the columns", "lower C"]
+    if solver != "fast":
+        remedies.append('use the solver "fast"')
+    remedies.append("loosen the stopping rule")
+    if not stalled:
+        remedies.append("allow more epochs")
+    return " ".join([*sentences, f"{', '.join(remedies[:-1])}, or {remedies[-1]}."])
