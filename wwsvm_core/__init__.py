@@ -16,6 +16,7 @@ __all__, __getattr__, __dir__ = lazy_names(
         "WWSVC": ".estimator",
         "save_model": ".model_file",
         "load_model": ".model_file",
+        "check_answer": ".walkthrough.answers",
         "experiments": ".experiments",
         "figures": ".figures",
     },

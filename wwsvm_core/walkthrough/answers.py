@@ -1,0 +1,135 @@
+"""Marks a student's answer to an exercise in a lesson."""
+
+import copy
+import html
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+RIGHT, WRONG, MISSING = "Right.", "Not yet.", "Not answered yet."
+_BORDERS = {RIGHT: "#24994f", WRONG: "#e0443e", MISSING: "#868b94"}
+
+
+@dataclass(frozen=True, repr=False)
+class Reply:
+    verdict: str
+    advice: str = ""
+
+    @property
+    def passed(self) -> bool:
+        return self.verdict == RIGHT
+
+    def __repr__(self) -> str:
+        return f"{self.verdict} {self.advice}".strip()
+
+    def _repr_html_(self) -> str:
+        look = f"border-left: 4px solid {_BORDERS[self.verdict]}; padding: 0.3em 0.8em; margin: 0"
+        return f'<p style="{look}"><b>{self.verdict}</b> {html.escape(self.advice)}</p>'
+
+
+def check_answer(
+    answer: Any,
+    expected: Any,
+    *,
+    on: Iterable[Sequence[Any]] = (),
+    hint: str = "",
+    mistakes: Iterable[tuple[Any, str]] = (),
+    tolerance: float = 1e-6,
+) -> Reply:
+    """Say whether `answer` is `expected`: a number, an array, a word, a list of words, or True or False.
+
+    `...` and None count as no answer. With `on`, both are functions, and are compared on each tuple of
+    arguments in it. `mistakes` pairs likely wrong answers with what to say to each; any other gets `hint`.
+    The reply shows itself in a notebook, and has `passed`.
+    """
+    if _is_missing(answer):
+        return Reply(MISSING, "Put your answer in place of the three dots, and run both cells.")
+    if calls := list(on):
+        return _check_function(answer, expected, calls, hint, list(mistakes), tolerance)
+    if _agree(answer, expected, tolerance):
+        return Reply(RIGHT)
+    advice = next((why for mistake, why in mistakes if _agree(answer, mistake, tolerance)), hint)
+    return Reply(WRONG, _wrong_form(answer, expected) or advice)
+
+
+def _check_function(
+    answer: Any,
+    expected: Callable[..., Any],
+    calls: list[Sequence[Any]],
+    hint: str,
+    mistakes: list[tuple[Callable[..., Any], str]],
+    tolerance: float,
+) -> Reply:
+    if not callable(answer):
+        return Reply(WRONG, "The answer must be a function.")
+    results = []
+    for arguments in calls:
+        try:
+            results.append(answer(*copy.deepcopy(arguments)))  # It may write to them.
+        except Exception as error:
+            return Reply(WRONG, f"{_show_call(answer, arguments)} raised {type(error).__name__}: {error}")
+    if all(map(_is_missing, results)):
+        return Reply(MISSING, "Make the function return your answer, and run both cells.")
+
+    def behaves_like(function: Callable[..., Any]) -> bool:
+        outcomes = (function(*copy.deepcopy(arguments)) for arguments in calls)
+        return all(_agree(got, wanted, tolerance) for got, wanted in zip(results, outcomes, strict=True))
+
+    for arguments, got in zip(calls, results, strict=True):
+        wanted = expected(*copy.deepcopy(arguments))
+        if not _agree(got, wanted, tolerance):
+            advice = next((why for mistake, why in mistakes if behaves_like(mistake)), hint)
+            failure = f"{_show_call(answer, arguments)} gave {_show(got)}, and should give {_show(wanted)}."
+            return Reply(WRONG, f"{failure} {advice}")
+    return Reply(RIGHT, "It passed every case that was tried.")
+
+
+def _is_missing(answer: Any) -> bool:
+    if isinstance(answer, list | tuple):
+        return any(entry is ... for entry in answer)
+    return answer is ... or answer is None
+
+
+def _comparable(value: Any) -> np.ndarray:
+    """Floats if it is numbers, and otherwise words in lower case."""
+    try:
+        return np.asarray(value, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        entries = value if isinstance(value, list | tuple | np.ndarray) else [value]
+        return np.array([str(entry).strip().casefold() for entry in entries])
+
+
+def _agree(answer: Any, expected: Any, tolerance: float) -> bool:
+    if _wrong_form(answer, expected):
+        return False
+    given, wanted = _comparable(answer), _comparable(expected)
+    if wanted.dtype == float:
+        return bool(np.allclose(given, wanted, rtol=tolerance, atol=tolerance))
+    return bool(np.all(given == wanted))
+
+
+def _wrong_form(answer: Any, expected: Any) -> str:
+    given, wanted = _comparable(answer), _comparable(expected)
+    if isinstance(expected, bool | np.bool_) and given.dtype != float:
+        return "The answer must be True or False, without quotes."
+    if wanted.dtype == float and given.dtype != float:
+        return "The answer must be numbers, without quotes. Write a fraction as 3 / 2."
+    if wanted.dtype != float and given.dtype == float:
+        return "The answer must be words, in quotes."
+    if given.size != wanted.size:
+        return f"The number of entries must be {wanted.size}, and yours is {given.size}."
+    if given.size > 1 and given.shape != wanted.shape:
+        return f"The shape must be {wanted.shape}, and yours is {given.shape}."
+    return ""
+
+
+def _show(value: Any) -> str:
+    if isinstance(value, np.ndarray | np.generic):
+        return np.array2string(np.asarray(value), precision=6, separator=", ", threshold=12)
+    return "..." if value is ... else repr(value)
+
+
+def _show_call(function: Any, arguments: Sequence[Any]) -> str:
+    return f"{getattr(function, '__name__', 'your function')}({', '.join(map(_show, arguments))})"
