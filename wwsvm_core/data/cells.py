@@ -57,8 +57,8 @@ def shortest_number(text: str) -> str | None:
 
 
 def spelling_key(text: str) -> str:
-    """Equal for texts that differ only in case, letter width, a final full stop or a number's form."""
-    text = tidy(unicodedata.normalize("NFKC", text))
+    """Equal for texts that differ only in case, width, quotes, a final full stop or a number's form."""
+    text = re.sub(r"^'(.+)'$", r"\1", tidy(unicodedata.normalize("NFKC", text)))
     return shortest_number(text) or text.casefold().removesuffix(".") or text
 
 
@@ -70,4 +70,4 @@ def name_words(name: str) -> list[str]:
 
 def name_key(name: str) -> str:
     """Equal for names that differ only in case or in how their words are joined."""
-    return re.sub(r"[\s_.\-]", "", tidy(name).casefold())
+    return re.sub(r"[\s_.'\-]", "", tidy(name).casefold())

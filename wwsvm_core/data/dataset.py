@@ -13,7 +13,7 @@ from wwsvm_core.data.formats.contents import Contents, Table
 from wwsvm_core.data.formats.recognition import parse_file
 from wwsvm_core.data.formats.unpacking import Source
 from wwsvm_core.data.guessing.interpretation import Reading, interpret
-from wwsvm_core.data.guessing.labels import is_whole_number, label_array
+from wwsvm_core.data.guessing.labels import as_class
 from wwsvm_core.data.options import ColumnOptions, FileOptions
 from wwsvm_core.data.preparing.preparation import Matrix, Preparation, note_gaps, require_matrix_size
 from wwsvm_core.data.schema import Features, Schema
@@ -31,7 +31,7 @@ class Dataset:
 
     name: str
     form: str  # such as "LIBSVM" or "text separated by commas"
-    y: np.ndarray  # integers if every class is one, else text
+    y: np.ndarray  # integers or booleans if every class is one, else text
     lines: np.ndarray  # each row's line in the file, or its row in the sheet, from 1
     notes: list[str]
     scale: bool
@@ -208,12 +208,14 @@ def dataset_like(contents: Contents, training: Dataset) -> Dataset:
             f"The test file has no labels: its column {quoted(training.label)} is absent or empty, "
             "so there is nothing to score. Train without it, then use it for prediction."
         )
-    words = [code for code, name in enumerate(labels.categories) if not is_whole_number(name)]
-    if words and isinstance(training.schema.classes[0], int):
-        where = contents.where(np.argmax(labels.codes == words[0]))
+    kind = training.schema.class_type
+    unfit = [code for code, name in enumerate(labels.categories) if type(as_class(name, kind)) is not kind]
+    if unfit:
+        where = contents.where(np.argmax(labels.codes == unfit[0]))
         raise InputError(
-            f"The training file's classes are whole numbers, but {where} has the label "
-            f"{quoted(labels.categories[words[0]])}. Write the classes the same way in both files."
+            f"The training file's classes are {'whole numbers' if kind is int else 'True and False'}, but "
+            f"{where} has the label {quoted(labels.categories[unfit[0]])}. "
+            "Write the classes the same way in both files."
         )
     return _labelled_rows(contents, reading, training.scale, training.constant, training.preparation)
 
@@ -229,7 +231,7 @@ def _labelled_rows(
         notes.append(Caution(note) if 10 * len(unlabelled) > len(lines) else note)
         keep = np.flatnonzero(labels.codes >= 0)
         features, labels, lines = features.take(keep), labels[keep], lines[keep]
-    y = label_array(labels, isinstance(schema.classes[0], int))
+    y = np.array([as_class(name, schema.class_type) for name in labels.categories])[labels.codes]
     notes += note_gaps(features)
     notes.sort(key=lambda note: not isinstance(note, Caution))
     return Dataset(

@@ -10,7 +10,7 @@ from scipy import sparse
 @dataclass(frozen=True)
 class Schema:
     label: str
-    classes: tuple[int, ...] | tuple[str, ...]
+    classes: tuple[int, ...] | tuple[str, ...] | tuple[bool, ...]
     # A table's columns, in the file's order. Those in no role are left out.
     columns: tuple[str, ...] = ()
     numeric: tuple[str, ...] = ()
@@ -22,6 +22,10 @@ class Schema:
     sparse: bool = False
     trim_labels: bool = True
     merge_spellings: bool = True
+
+    @property
+    def class_type(self) -> type:
+        return type(self.classes[0])
 
     @property
     def numeric_count(self) -> int:
@@ -46,6 +50,17 @@ class Features:
 
     def take(self, rows: np.ndarray) -> "Features":
         return Features(self.numbers[rows], tuple(column[rows] for column in self.categories))
+
+    def empty(self) -> np.ndarray:
+        """Whether each row has no value at all. A sparse row has none if it stores none."""
+        if isinstance(self.numbers, np.ndarray):
+            empty = np.asarray(np.isnan(self.numbers).all(axis=1))
+        else:
+            values_so_far = np.concatenate([[0], np.cumsum(~np.isnan(self.numbers.data))])
+            empty = np.diff(values_so_far[self.numbers.indptr]) == 0
+        for column in self.categories:
+            empty &= column.codes < 0
+        return empty
 
     def incomplete(self) -> np.ndarray:
         """Whether each row lacks a value."""

@@ -30,10 +30,19 @@ def format_size(size: float) -> str:
     return f"{size:,.1f} TB"
 
 
+def memory_allowed() -> float:
+    """The most bytes that one piece of work may take."""
+    return min(_free_and_limit())
+
+
+def _free_and_limit() -> tuple[float, float]:
+    free = min(psutil.virtual_memory().available, free_in_container())
+    return free, 1e6 * float(os.environ.get(LIMIT_VARIABLE) or "inf")
+
+
 def require_memory(needed: float, purpose: str, advice: str) -> None:
     """Raise unless `needed` bytes are free. `purpose` starts the sentence and should give the sizes."""
-    free = min(psutil.virtual_memory().available, free_in_container())
-    limit = 1e6 * float(os.environ.get(LIMIT_VARIABLE) or "inf")
+    free, limit = _free_and_limit()
     if needed > min(free, limit):
         bound = f"{format_size(free)} is free" if free < limit else f"the limit here is {format_size(limit)}"
         raise InputError(f"{purpose} needs about {format_size(needed)} of memory, and {bound}. {advice}")

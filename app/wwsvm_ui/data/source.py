@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeVar
 from uuid import uuid4
 
 from wwsvm_core.data.dataset import Dataset, dataset_like, training_dataset
-from wwsvm_core.data.formats.contents import Contents, Table
+from wwsvm_core.data.formats.contents import Contents, Expectation, Table
 from wwsvm_core.data.formats.recognition import parse_file
 from wwsvm_core.data.options import ColumnOptions, FileOptions
 from wwsvm_core.data.samples import SYNTHETIC, SYNTHETIC_CLASSES, sample_contents, sample_options
@@ -116,7 +116,9 @@ class Source:
         names, (name, data) = self.dataset().schema.columns, test.file
         key = test.identity, test.keywords, names
         return self._once(
-            "test contents", key, lambda: parse_file(data, FileOptions(**test.keywords), names, name)
+            "test contents",
+            key,
+            lambda: parse_file(data, FileOptions(**test.keywords), Expectation(names), name),
         )
 
     def test_dataset(self, test: RowsFile) -> Dataset:

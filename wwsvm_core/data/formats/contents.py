@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 from scipy import sparse
 
@@ -15,6 +16,17 @@ from wwsvm_core.support.memory import require_memory
 from wwsvm_core.support.wording import listed, quoted
 
 Row = tuple[int, list[str]]  # a line's number from 1, and its cells
+
+BYTES_PER_CELL = 40.0  # It is held as text, as a number, in the raw matrix and in the prepared one.
+_BYTES_PER_COLUMN = 16_000  # however few its rows
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """What is known of a file before it is read."""
+
+    names: Sequence[str] = ()  # the training file's columns, which help to find the header
+    every_row: bool = False  # When predicting, nothing that has the table's width is guessed away.
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +49,8 @@ class Column:
     cells: pa.ChunkedArray | SparseCells  # text, unless the file stores numbers as such
     named: bool = True  # False when the name is ours
     declared: str | None = None  # "numeric", "categorical", "date" or "nested", if the file says
+    role: str | None = None  # "label" or "ignored", if the file says
+    heading: str = ""  # the name as it was written, if `name` may differ
 
 
 @dataclass(eq=False)
@@ -50,6 +64,7 @@ class Table:
     sheets: tuple[str, ...] = ()
     decimal: str | None = None  # the user's choice
     semicolons: bool = False  # such files come from places that write decimal commas
+    frame: pd.DataFrame | None = None  # the DataFrame that this was made of
 
     @property
     def has_header(self) -> bool:
@@ -128,13 +143,12 @@ def require_width(columns: int) -> None:
         )
 
 
-def require_table_size(rows: int, columns: int) -> None:
+def require_table_size(rows: int, columns: int, advice: str = "Keep fewer rows or columns.") -> None:
     require_width(columns)
-    # A cell is held as text, as a number, in the raw matrix and in the prepared one.
     require_memory(
-        rows * (columns + 1) * 40.0,
+        rows * (columns + 1) * BYTES_PER_CELL + columns * _BYTES_PER_COLUMN,
         f"A table of {rows:,} rows and {columns:,} columns",
-        "Keep fewer rows or columns.",
+        advice,
     )
 
 

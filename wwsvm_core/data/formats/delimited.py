@@ -3,19 +3,34 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import compress, islice
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from wwsvm_core.data.cells import is_number, may_be_missing
-from wwsvm_core.data.formats.contents import Row, Table, gather_columns, require_table_size, require_width
+from wwsvm_core.data.cells import is_date, is_number, may_be_missing, name_key
+from wwsvm_core.data.formats.contents import (
+    Expectation,
+    Row,
+    Table,
+    gather_columns,
+    require_table_size,
+    require_width,
+)
 from wwsvm_core.data.formats.grid import make_table
-from wwsvm_core.data.formats.layout import COMMENT_MARKS, HEAD_ROWS, find_layout, fits, usual_width
+from wwsvm_core.data.formats.layout import (
+    COMMENT_MARKS,
+    HEAD_ROWS,
+    Layout,
+    find_layout,
+    fits,
+    is_blank,
+    usual_width,
+)
 from wwsvm_core.data.options import SPACES, FileOptions
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.wording import Caution, counted, quoted
@@ -31,29 +46,38 @@ _DELIMITERS = {
     SPACES: ("spaces", 0.01),
     _GAPS: ("runs of spaces", 0.0),
 }
+_NO_DELIMITER = "\x1f"  # for a single column, whose texts may hold any mark
 _NO_QUOTING = {"quoting": csv.QUOTE_NONE}
 _SPACE_AFTER_QUOTE = re.compile(r'" +(?=[,;\t|]|$)')
+_IN_SINGLE_QUOTES = re.compile(rb"(?m)(?:^|[,;\t| ])'[^'\n]*'(?=[,;\t| ]|$)")
 _HEAD_BYTES = 300_000
 _LONGEST_FOOTER = 10
 _LONGEST_CELL = 10_000_000
 
 
-def read_delimited(text: bytes, options: FileOptions, expected_names: Sequence[str]) -> Table:
+def read_delimited(text: bytes, options: FileOptions, expected: Expectation) -> Table:
     csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
     delimiter = options.delimiter
     if hint := re.match(rb'"?sep=([\t;,|])"?[\t;,|]*(?=\n)', text):  # as Excel understands it
         delimiter, text = delimiter or hint[1].decode(), text[hint.end() :]
     text = _unwrapped(_without_long_preamble(text))
+    if not delimiter and _is_one_known_column(text, expected):
+        delimiter = _NO_DELIMITER
     delimiter, *others = [delimiter] if delimiter else _guess_delimiters(text)
     attempts = [(delimiter, quoting) for quoting in _quotings(text)]
     attempts += [(other, {}) for other in others]
     faults = []
     for delimiter, quoting in attempts:
         try:
-            return _read(text, delimiter, quoting, options.header, expected_names)
+            return _read(text, delimiter, quoting, options.header, expected)
         except InputError as fault:
             faults.append(fault)
     raise faults[0]
+
+
+def _is_one_known_column(text: bytes, expected: Expectation) -> bool:
+    first_line = text[:1000].partition(b"\n")[0].decode(errors="replace").strip('"')
+    return expected.every_row and name_key(first_line) in set(map(name_key, expected.names))
 
 
 def _split_regular(text: bytes, start: int, mark: str, width: int) -> list[pa.ChunkedArray] | None:
@@ -79,38 +103,45 @@ def _split_regular(text: bytes, start: int, mark: str, width: int) -> list[pa.Ch
 
 
 def _read(
-    text: bytes, delimiter: str, quoting: dict[str, Any], header: int | None, expected_names: Sequence[str]
+    text: bytes, delimiter: str, quoting: dict[str, Any], header: int | None, expected: Expectation
 ) -> Table:
     text, mark = _with_single_marks(text, delimiter)
-    head = _head(_rows(text, mark, quoting), HEAD_ROWS + (header or 0))
-    if not head:
+    head = _head(_rows(text, mark, quoting, empty_too=expected.every_row), HEAD_ROWS + (header or 0))
+    filled = [row for row in head if not is_blank(row[1])]
+    if not filled:
         raise InputError("The file holds only empty cells. Check that it was saved in full.")
-    width = usual_width(head)
+    width = usual_width(filled)
     require_table_size(min(text.count(b"\n") + 1, len(text) // width + 1), width)
-    layout = find_layout(head, width, header, expected_names, "line")
+    layout = find_layout(head, width, header, expected, "line")
     start = _start_of_line(text, layout.first_line)
-    cells = None if quoting or _has_comments(text, start) else _split_regular(text, start, mark, width)
+    # To Arrow, a blank line is a row of empty cells. Only in a single column is that so.
+    has_blank_lines = text.find(b"\n\n", max(0, start - 1)) >= 0
+    is_irregular = quoting or _has_comments(text, start) or (expected.every_row and has_blank_lines)
+    cells = None if is_irregular else _split_regular(text, start, mark, width)
     if cells is not None:
         lines = np.arange(len(cells[0])) + layout.first_line
     else:
-        rows = _rows(text[start:], mark, quoting, layout.first_line)
-        cells, lines = gather_columns(_fitting(rows, width, layout.notes), width)
+        body = text[start:].rstrip(b"\n")
+        rows = _rows(body, mark, quoting, layout.first_line, empty_too=expected.every_row)
+        cells, lines = gather_columns(_fitting(rows, layout, expected.every_row), width)
     if quoting == _NO_QUOTING:
         layout.notes.append(Caution('The quotes (") in this file do not pair up, so they were read as text.'))
     name = _DELIMITERS[delimiter][0] if delimiter in _DELIMITERS else quoted(delimiter)
-    table = make_table(f"text separated by {name}", "line", layout, cells, lines)
+    table = make_table(f"text separated by {name}", "line", layout, cells, lines, expected.every_row)
     table.semicolons = delimiter == ";"
     return table
 
 
 def _quotings(text: bytes) -> Iterator[dict[str, Any]]:
-    """The usual way to quote, then the others that this file may follow."""
+    """The ways to quote that this file may follow, from the likeliest."""
+    sample = text[:_HEAD_BYTES]
+    if 2 * len(_IN_SINGLE_QUOTES.findall(sample)) >= sample.count(b"\n") > sample.count(b'"'):
+        yield {"quotechar": "'"}
     yield {}
     if b'"' not in text:
         return
     if b'\\"' in text:
         yield {"escapechar": "\\"}
-    sample = text[:_HEAD_BYTES]
     wrapped = re.findall(rb'(?m)(?:^|[,;\t|] ?)"[^"\n]*"(?=[,;\t|]|$)', sample)
     ends_in_a_value = text.count(b'"', text.rfind(b"\n") + 1) % 2
     if 20 * len(wrapped) < sample.count(b"\n") and not ends_in_a_value:
@@ -123,6 +154,8 @@ def _without_long_preamble(text: bytes) -> bytes:
     if not preamble:
         return text
     first, *middle, last = preamble[0].rstrip().split(b"\n")
+    if all(re.search(rb"[,;\t]-?[\d.]++(?:[,;\t]|$)", line) for line in middle):
+        return text  # Each has a cell that is a number, so they are rows.
     return first + b"\n" * (len(middle) + 1) + text[preamble[0].rindex(last) :]
 
 
@@ -187,8 +220,10 @@ def _with_single_marks(text: bytes, delimiter: str) -> tuple[bytes, str]:
     return b"\n".join(mark.join(filter(None, line.split(mark))) for line in lines), mark.decode()
 
 
-def _rows(text: bytes, mark: str, quoting: dict[str, Any], first_line: int = 1) -> Iterator[Row]:
-    """The rows that are not blank."""
+def _rows(
+    text: bytes, mark: str, quoting: dict[str, Any], first_line: int = 1, empty_too: bool = False
+) -> Iterator[Row]:
+    """A blank line is one empty cell."""
     lines = io.TextIOWrapper(io.BytesIO(text), encoding="utf-8", newline="\n")
     tidied = (_SPACE_AFTER_QUOTE.sub('"', line) if '" ' in line and mark != " " else line for line in lines)
     reader = csv.reader(tidied, delimiter=mark, **{"skipinitialspace": True, "strict": True, **quoting})
@@ -198,8 +233,8 @@ def _rows(text: bytes, mark: str, quoting: dict[str, Any], first_line: int = 1) 
             following = first_line + reader.line_num
             if following - line > 1 and _swallows_rows(cells, mark):
                 raise csv.Error
-            if "".join(cells).strip():
-                yield line, cells
+            if empty_too or not is_blank(cells):
+                yield line, cells or [""]
             line = following
     except csv.Error as error:
         raise InputError(
@@ -242,13 +277,18 @@ def _has_comments(text: bytes, start: int) -> bool:
     )
 
 
-def _fitting(rows: Iterator[Row], width: int, notes: list[str]) -> Iterator[Row]:
-    """Rows of the right width. Only comments and a few short last lines may have another."""
+def _fitting(rows: Iterator[Row], layout: Layout, every_row: bool) -> Iterator[Row]:
+    """Rows of the right width. Only comments, blank lines and a few short last lines may have another."""
+    width, notes = len(layout.names), layout.notes
     short: list[Row] = []
-    comments = 0
+    comments: list[Row] = []
     for line, cells in rows:
-        if cells[0].startswith(COMMENT_MARKS) and (len(cells) < width or cells[0][1:2] == " "):
-            comments += 1
+        if is_blank(cells) and (len(cells) > 1 or width == 1):
+            yield line, [""] * width
+        elif is_blank(cells):
+            continue
+        elif _is_comment(cells, layout) and not (every_row and fits(cells, width)):
+            comments.append((line, cells))
         elif fits(cells, width) and not short:
             yield line, cells[:width]
         elif len(cells) < width and len(short) < _LONGEST_FOOTER and not (short and _is_data(short[-1][1])):
@@ -262,7 +302,23 @@ def _fitting(rows: Iterator[Row], width: int, notes: list[str]) -> Iterator[Row]
             Caution(f"Skipped line {line}, a short line below the table: {quoted(' '.join(cells))}.")
         )
     if comments:
-        notes.append(f"Skipped {counted(comments, 'comment line')}.")
+        doubtful = [row for row in comments if len(row[1]) > 1 and _is_data(row[1])]
+        line, cells = (doubtful or comments)[0]
+        skipped = counted(len(comments), "comment line")
+        note = f"Skipped {skipped}, such as line {line}: {quoted(' '.join(cells))}."
+        notes.append(Caution(note) if doubtful else note)
+
+
+def _is_comment(cells: list[str], layout: Layout) -> bool:
+    """A full row that starts with "# 8" or "% vol" is data, unless it has words where numbers belong."""
+    width = len(layout.names)
+    if not cells[0].startswith(COMMENT_MARKS):
+        return False
+    if len(cells) < width:
+        return True
+    values = (cell.strip() for cell in compress(cells, layout.numeric))
+    has_words = not all(is_number(value) or is_date(value) or may_be_missing(value) for value in values)
+    return cells[0][1:2] == " " and (has_words or not fits(cells, width))
 
 
 def _is_data(cells: list[str]) -> bool:

@@ -5,7 +5,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from wwsvm_core.data.formats.contents import Column, Table, distinct_names, require_table_size
+from wwsvm_core.data.formats.contents import Column, Contents, Table, distinct_names, require_table_size
 
 
 def read_frame(frame: pd.DataFrame) -> Table:
@@ -17,7 +17,20 @@ def read_frame(frame: pd.DataFrame) -> Table:
         typed_column(name, pa.table({name: _as_arrow(values)})[name])
         for name, (_, values) in zip(names, frame.items(), strict=True)
     ]
-    return Table("DataFrame", columns, np.arange(len(frame)) + 1, notes, "row")
+    return Table("DataFrame", columns, np.arange(len(frame)) + 1, notes, "row", frame=frame)
+
+
+def own_columns(contents: Contents) -> pd.DataFrame:
+    """The columns as they were written, so that an id such as 007 stays that. Sparse ones are left out."""
+    if not isinstance(contents, Table):
+        columns = [Column("label", contents.labels)] if contents.labels.drop_null() else []
+    elif contents.frame is None:
+        columns = [column for column in contents.columns if isinstance(column.cells, pa.ChunkedArray)]
+    else:
+        return contents.frame
+    cells = {at: pd.arrays.ArrowExtensionArray(column.cells) for at, column in enumerate(columns)}
+    frame = pd.DataFrame(cells, index=range(len(contents.lines)))
+    return frame.set_axis([column.heading or column.name for column in columns], axis="columns")
 
 
 def typed_column(name: str, cells: pa.ChunkedArray) -> Column:

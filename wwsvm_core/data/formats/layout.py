@@ -5,11 +5,12 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import NamedTuple
 
 from wwsvm_core.data.cells import is_date, is_number, may_be_missing, name_key, name_words, shortest_number
-from wwsvm_core.data.formats.contents import Row
+from wwsvm_core.data.formats.contents import Expectation, Row
+from wwsvm_core.data.formats.orange import Declaration, declared_in_names, declared_in_rows
 from wwsvm_core.data.known_names import ID_NAMES, LABEL_NAMES, OUTCOME_NAMES
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.wording import Caution, counted, quoted
@@ -30,6 +31,8 @@ class Layout:
     names: list[str]  # "" where a column has none
     first_line: int  # of the data
     notes: list[str]
+    declarations: list[Declaration]
+    numeric: list[bool]  # whether each column seems to hold numbers
 
 
 class _Evidence(NamedTuple):
@@ -55,11 +58,22 @@ def usual_width(rows: Sequence[Row]) -> int:
     return width
 
 
+def is_blank(cells: list[str]) -> bool:
+    return not "".join(cells).strip()
+
+
 def find_layout(
-    head: Sequence[Row], width: int, header: int | None, expected_names: Sequence[str], place: str
+    head: Sequence[Row], width: int, header: int | None, expected: Expectation, place: str
 ) -> Layout:
-    """`head` holds no blank rows. `header` is the user's choice: a line, or 0 for none."""
-    top = _Top([(line, [cell.strip() for cell in cells]) for line, cells in head], width)
+    """`header` is the user's choice: a line, or 0 for none. `head` has a row that is not blank."""
+    top = _Top(
+        [(line, [cell.strip() for cell in cells]) for line, cells in head if not is_blank(cells)], width
+    )
+    declarations = declared_in_rows(head, width) if header in (None, 1) else None
+    if declarations:
+        names = [declaration.name for declaration in declarations]
+        note = f"Took {place}s 2 and 3 as Orange's types and roles of the columns."
+        return Layout(names, _first_line_below(head, 3), [note], declarations, top.numeric)
     if header:
         at = next((at for at, (line, _) in enumerate(top.rows) if line == header), None)
         if at is None:
@@ -68,30 +82,43 @@ def find_layout(
                 f"The first {place} with text is {top.rows[0][0]}."
             )
     else:
-        at = top.guess_header(expected_names) if header is None else None
+        at = top.guess_header(expected) if header is None else None
     notes: list[str] = []
     if at is None:
-        start = top.first_data_row()
+        start = top.first_data_row(expected.every_row)
         above, names = top.rows[:start], [""] * width
         if header is None:
             _refuse_unfit_header(above, width, place)
         notes.append("There is no header, so columns are named by their position. Option: header.")
     else:
         above, names = top.rows[:at], _names(top, at, place, notes)
-        start = at + 1
-        while start < min(len(top.rows) - 1, at + 4) and top.describes_columns(top.rows[start][1]):
-            line, cells = top.rows[start]
-            notes.append(f"Skipped {place} {line}, under the header, as units or remarks: {_shown(cells)}.")
-            start += 1
+        start = at + 1 if expected.every_row else _below_units(top, at, place, notes)
     if above:
-        notes.append(
-            f"Skipped {counted(len(above), place)} above the table, "
-            f"from {_shown(above[0][1])}. Option: header."
-        )
-    if start >= len(top.rows):
+        skipped = counted(len(above), place)
+        note = f"Skipped {skipped} above the table, from {_shown(above[0][1])}. Option: header."
+        may_be_data = any(fits(cells, width) and top.evidence(cells[:width]).numbers for _, cells in above)
+        notes.append(Caution(note) if may_be_data else note)
+    first_line = _first_line_below(head, top.rows[start - 1][0] if start else 0)
+    if width == 1 and at is not None:  # In a single column, a blank line is a missing value.
+        first_line = top.rows[start - 1][0] + 1
+    return Layout(names, first_line, notes, declared_in_names(names), top.numeric)
+
+
+def _first_line_below(head: Sequence[Row], last_skipped: int) -> int:
+    below = [line for line, _ in head if line > last_skipped]
+    if not below:
         raise InputError("The file has a header but no rows of data. Check that it was saved in full.")
-    # In a single column, a blank line under the header is a missing value.
-    return Layout(names, top.rows[start - 1][0] + 1 if width == 1 and names[0] else top.rows[start][0], notes)
+    return below[0]
+
+
+def _below_units(top: "_Top", header: int, place: str, notes: list[str]) -> int:
+    start = header + 1
+    while start < min(len(top.rows) - 1, header + 4) and top.describes_columns(top.rows[start][1]):
+        line, cells = top.rows[start]
+        note = f"Skipped {place} {line}, under the header, as units or remarks: {_shown(cells)}."
+        notes.append(note if _are_units(cells) else Caution(note))
+        start += 1
+    return start
 
 
 class _Top:
@@ -111,7 +138,13 @@ class _Top:
     @cached_property
     def counts(self) -> dict[int, Counter[str]]:
         wordy = (j for j, numeric in enumerate(self.numeric) if not numeric)
-        return {j: Counter(cells[j] for cells in self.fitting) for j in wordy}
+        rows = [cells for cells in self.fitting if self.may_be_data(cells)]
+        return {j: Counter(cells[j] for cells in rows) for j in wordy}
+
+    def may_be_data(self, cells: list[str]) -> bool:
+        """Not so a row of names, with words and no number where the numbers are."""
+        values = [cell for cell in compress(cells, self.numeric) if not may_be_missing(cell)]
+        return not values or any(map(_is_value, values))
 
     def aligned(self, cells: list[str]) -> list[str] | None:
         """The cells as one name a column, if they can be that."""
@@ -140,6 +173,8 @@ class _Top:
         words = numbers = novel = recurring = 0
         # A repeated header recurs too, but as a whole row.
         copies = max(1, self.fitting.count(cells)) if len(set(cells)) == len(cells) else 1
+        if not self.may_be_data(cells):
+            copies = 0  # It was not counted.
         for j, cell in enumerate(cells):
             if may_be_missing(cell):
                 continue
@@ -155,8 +190,8 @@ class _Top:
     def is_full(self, cells: list[str]) -> bool:
         return _filled(cells) >= max(min(2, self.typical_fill), self.typical_fill / 2)
 
-    def guess_header(self, expected_names: Sequence[str]) -> int | None:
-        expected = {name_key(name) for name in expected_names}
+    def guess_header(self, expectation: Expectation) -> int | None:
+        expected = {name_key(name) for name in expectation.names}
         ranks: dict[int, tuple[bool, bool, int, int]] = {}
         data_above: list[list[str]] = []
         for at, (line, raw) in enumerate(self.rows[:_LATEST_HEADER]):
@@ -164,8 +199,10 @@ class _Top:
             if cells is None or not self.is_full(cells) or any(raw == self.rows[seen][1] for seen in ranks):
                 continue
             seen = self.evidence(cells)
-            known = expected and 2 * len(expected & set(map(name_key, cells))) > _filled(cells)
-            if known and not data_above and (not seen.numbers or self.has_numbers_as_names(cells, seen)):
+            shared = expected & set(map(name_key, cells))
+            known = shared and (2 * len(shared) > _filled(cells) or 2 * len(shared) >= len(expected))
+            are_names = not seen.numbers or shared == expected or self.has_numbers_as_names(cells, seen)
+            if known and not data_above and are_names:
                 return at
             if seen.words and seen.words + seen.novel > seen.numbers + seen.recurring:
                 after_gap = at > 0 and self.rows[at - 1][0] < line - 1
@@ -174,7 +211,8 @@ class _Top:
                 continue
             if not ranks and all(self.is_export_detail(above, cells, False) for above in data_above):
                 if any(self.numeric):
-                    if self.has_numbers_as_names(cells, seen):
+                    may_be_dropped = seen.words or seen.novel or not expectation.every_row
+                    if may_be_dropped and self.has_numbers_as_names(cells, seen):
                         return at
                 elif not expected and self.heads_only_words(at, cells, seen):
                     return at
@@ -232,13 +270,15 @@ class _Top:
             return False
         return seen.words > 1 or (_are_units(cells) and (seen.words > 0 or cells[-1].startswith("--")))
 
-    def first_data_row(self) -> int:
+    def first_data_row(self, every_row: bool) -> int:
         for at, (_, cells) in enumerate(self.rows):
             key = next((cell for cell in cells if cell), "")
             if fits(cells, self.width):
                 seen = self.evidence(cells[: self.width])
                 is_comment = key.startswith(COMMENT_MARKS) and not seen.numbers and not seen.recurring
-                if not is_comment and (self.is_full(cells) or _is_value(key) or seen.recurring):
+                if every_row or (
+                    not is_comment and (self.is_full(cells) or _is_value(key) or seen.recurring)
+                ):
                     return at
             elif len(cells) > 1 and all(map(_is_value, cells[:-1])) and 2 * len(cells) > self.width:
                 return at  # A broken row of data, which is not to be passed off as a title.

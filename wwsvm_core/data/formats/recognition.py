@@ -1,13 +1,12 @@
 """Tell a file's form by its content, and hand it to its parser."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 
 import pandas as pd
 
 from wwsvm_core.data.formats.arff import is_arff, read_arff
-from wwsvm_core.data.formats.contents import Contents, Table
+from wwsvm_core.data.formats.contents import Contents, Expectation, Table
 from wwsvm_core.data.formats.delimited import read_delimited
 from wwsvm_core.data.formats.encoding import to_utf8
 from wwsvm_core.data.formats.frame import read_frame
@@ -19,6 +18,7 @@ from wwsvm_core.data.options import FileOptions
 from wwsvm_core.support.errors import InputError
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_NOTHING_KNOWN = Expectation()
 _AS_CSV = "Export the table as CSV."
 _OTHER_BINARY = {
     rb"%PDF-": f"a PDF. {_AS_CSV}",
@@ -46,18 +46,18 @@ _OTHER_TEXT = {
 def parse_file(
     source: Source | pd.DataFrame,
     options: FileOptions,
-    expected_names: Sequence[str] = (),
+    expected: Expectation = _NOTHING_KNOWN,
     name: str | None = None,
 ) -> Contents:
-    """The file's cells. `expected_names`, from a training file, help to find the header."""
+    """The cells of a file or a DataFrame."""
     contents: Contents
     if isinstance(source, pd.DataFrame):
         own_name, contents = "DataFrame", read_frame(source)
         options = replace(options, decimal=options.decimal or ".")  # as Python writes numbers
     else:
         own_name, data = load_bytes(source)
-        contents = _parse_bytes(unpack(data), options, expected_names)
-    if not len(contents.lines):
+        contents = _parse_bytes(unpack(data), options, expected)
+    if not len(contents.lines) and not (expected.every_row and isinstance(source, pd.DataFrame)):
         raise InputError("The file has no rows of data. Check that it was saved or downloaded in full.")
     contents.name = name or own_name
     if isinstance(contents, Table):
@@ -67,19 +67,19 @@ def parse_file(
     return contents
 
 
-def _parse_bytes(data: bytes, options: FileOptions, expected_names: Sequence[str]) -> Contents:
+def _parse_bytes(data: bytes, options: FileOptions, expected: Expectation) -> Contents:
     if data.startswith(_WORKBOOKS):
-        return read_workbook(data, options, expected_names)
+        return read_workbook(data, options, expected)
     if data.startswith(b"PAR1") and (data.endswith(b"PAR1") or data[4:5] == b"\x15"):
         return read_parquet(data)
     _refuse_known(data, _OTHER_BINARY)
     notes: list[str] = []
-    contents = _parse_text(to_utf8(data, options.encoding, notes), options, expected_names)
+    contents = _parse_text(to_utf8(data, options.encoding, notes), options, expected)
     contents.notes[:0] = notes
     return contents
 
 
-def _parse_text(text: bytes, options: FileOptions, expected_names: Sequence[str]) -> Contents:
+def _parse_text(text: bytes, options: FileOptions, expected: Expectation) -> Contents:
     if not text or text.isspace():
         raise InputError("The file is empty. Check that it was saved or downloaded in full.")
     _refuse_known(text, _OTHER_TEXT)
@@ -87,7 +87,7 @@ def _parse_text(text: bytes, options: FileOptions, expected_names: Sequence[str]
         return read_arff(text)
     if options.delimiter is None and is_libsvm(text):
         return read_libsvm(text)
-    return read_delimited(text, options, expected_names)
+    return read_delimited(text, options, expected)
 
 
 def _refuse_known(data: bytes, forms: dict[bytes, str]) -> None:

@@ -1,5 +1,6 @@
 """A script: a workbook on standard input, and one sheet's rows as JSON lines on standard output.
 
+A blank row is [].
 It runs in a process of its own, with a cap on memory: the workbook library allocates a sheet's whole
 rectangle at once, and aborts the process if that fails. It imports nothing of ours, to start at once.
 """
@@ -70,10 +71,12 @@ def main(request: dict[str, Any]) -> None:
     sheet = max(sheets, key=table_size)
     top = sheet.start[0] if sheet.start else 0
     size = {"height": sheet.height, "width": sheet.width}
-    print(json.dumps({"sheets": names, "sheet": sheet.name, "top": top, **size}))
-    if sheet.height * sheet.width <= request["cells"]:
+    read = sheet.height * sheet.width <= request["cells"]
+    print(json.dumps({"sheets": names, "sheet": sheet.name, "top": top, "read": read, **size}))
+    if read:
         for row in rows_of(sheet):
-            print(json.dumps([cell_text(cell) for cell in row]))
+            texts = [] if row.count("") == len(row) else [cell_text(cell) for cell in row]
+            print(json.dumps(texts) if "".join(texts).strip() else "[]")
 
 
 if __name__ == "__main__":

@@ -5,27 +5,34 @@ import json
 import re
 import subprocess
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
 from wwsvm_core.data import limits
-from wwsvm_core.data.formats.contents import Table, find_name, gather_columns, require_table_size
+from wwsvm_core.data.formats.contents import (
+    BYTES_PER_CELL,
+    Expectation,
+    Table,
+    find_name,
+    gather_columns,
+    require_table_size,
+)
 from wwsvm_core.data.formats.delimited import read_delimited
 from wwsvm_core.data.formats.grid import make_table
-from wwsvm_core.data.formats.layout import HEAD_ROWS, find_layout
+from wwsvm_core.data.formats.layout import HEAD_ROWS, find_layout, is_blank
 from wwsvm_core.data.options import FileOptions
 from wwsvm_core.support.errors import InputError
-from wwsvm_core.support.memory import format_size
+from wwsvm_core.support.memory import format_size, memory_allowed
 from wwsvm_core.support.wording import listed, quoted
 
 _SCRIPT = Path(__file__).with_name("sheet_reader.py")
-_MEMORY = 4_000_000_000
+_LEAST_MEMORY, _MOST_MEMORY = 300_000_000, 4_000_000_000  # for the process that reads the workbook
 _SECONDS = 300
 
 
-def read_workbook(data: bytes, options: FileOptions, expected_names: Sequence[str]) -> Table:
+def read_workbook(data: bytes, options: FileOptions, expected: Expectation) -> Table:
     about, output = _run_reader(data, None if options.sheet is None else str(options.sheet))
     sheets = about["sheets"]
     if "sheet" not in about and options.sheet is not None:
@@ -33,21 +40,23 @@ def read_workbook(data: bytes, options: FileOptions, expected_names: Sequence[st
     sheet, height, width = about["sheet"], about["height"], about["width"]
     if height * width > limits.SHEET_CELLS:
         raise _too_wide(f"The sheet {quoted(sheet)}", height * width)
-    require_table_size(height, width)
+    require_table_size(height, width, "Delete stray cells far from the table, or keep fewer rows.")
+    if not about["read"]:  # Memory was short a moment ago.
+        raise InputError(f"There is too little free memory for the sheet {quoted(sheet)}. Try again.")
     numbered = enumerate(map(json.loads, output), about["top"] + 1)
-    rows = ((line, cells) for line, cells in numbered if "".join(cells).strip())
+    rows = ((line, cells or [""] * width) for line, cells in numbered if cells or expected.every_row)
     head = list(islice(rows, HEAD_ROWS + (options.header or 0)))
-    if not head:
+    if all(is_blank(cells) for _, cells in head):
         raise InputError(f"The sheet {quoted(sheet)} is empty. The workbook has {listed(sheets)}.")
     if width == 1 and 2 * sum(bool(re.search(r"[,;\t]", cells[0])) for _, cells in head) > len(head):
         # Delimited text that was pasted into one column.
         texts = {line: cells[0].replace("\n", " ") for line, cells in chain(head, rows)}
         text = "\n".join(texts.get(line, "") for line in range(1, max(texts) + 1))
-        table = read_delimited(text.replace("\r", "").encode(), options, expected_names)
+        table = read_delimited(text.replace("\r", "").encode(), options, expected)
     else:
-        layout = find_layout(head, width, options.header, expected_names, "row")
+        layout = find_layout(head, width, options.header, expected, "row")
         body = (row for row in chain(head, rows) if row[0] >= layout.first_line)
-        table = make_table("", "row", layout, *gather_columns(body, width))
+        table = make_table("", "row", layout, *gather_columns(body, width), expected.every_row)
     table.form, table.sheets = f"workbook, sheet {quoted(sheet)}", tuple(sheets)
     if options.sheet is None and len(sheets) > 1:
         others = [name for name in sheets if name != sheet]
@@ -67,7 +76,9 @@ def _too_wide(subject: str, cells: int) -> InputError:
 
 
 def _run_reader(data: bytes, sheet: str | None) -> tuple[dict[str, Any], Iterator[bytes]]:
-    request = json.dumps({"sheet": sheet, "memory": _MEMORY, "cells": limits.SHEET_CELLS})
+    memory = int(min(_MOST_MEMORY, max(_LEAST_MEMORY, memory_allowed())))
+    cells = min(limits.SHEET_CELLS, memory_allowed() / BYTES_PER_CELL)
+    request = json.dumps({"sheet": sheet, "memory": memory, "cells": cells})
     command = [sys.executable, "-P", str(_SCRIPT), request]
     try:
         done = subprocess.run(command, input=data, capture_output=True, timeout=_SECONDS, check=False)
@@ -77,7 +88,7 @@ def _run_reader(data: bytes, sheet: str | None) -> tuple[dict[str, Any], Iterato
         raise _too_wide("A sheet", int(span[1]))
     if b"memory allocation" in done.stderr or b"MemoryError" in done.stderr:
         raise InputError(
-            f"The workbook needs more memory than the limit of {format_size(_MEMORY)}, or is damaged. "
+            f"The workbook needs more memory than the limit of {format_size(memory)}, or is damaged. "
             "Delete stray cells far from the table, or save it as CSV."
         )
     if done.returncode:

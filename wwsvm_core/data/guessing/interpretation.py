@@ -10,7 +10,7 @@ from scipy import sparse
 from wwsvm_core.data import limits
 from wwsvm_core.data.formats.contents import Contents, IndexedRows, Table
 from wwsvm_core.data.guessing.label_guess import guess_label
-from wwsvm_core.data.guessing.labels import is_whole_number, read_labels
+from wwsvm_core.data.guessing.labels import as_classes, read_labels
 from wwsvm_core.data.guessing.leaks import note_label_copies, note_split_label
 from wwsvm_core.data.guessing.numerals import guess_decimal, note_decimal
 from wwsvm_core.data.guessing.profile import Profile
@@ -40,10 +40,9 @@ def interpret(contents: Contents, options: ColumnOptions) -> Reading:
         if isinstance(contents, Table)
         else _interpret_libsvm(contents, options)
     )
-    names = list(read.labels.categories)
     schema = replace(
         read.schema,
-        classes=tuple(sorted(map(int, names))) if all(map(is_whole_number, names)) else tuple(names),
+        classes=as_classes(list(read.labels.categories)),
         trim_labels=options.trim_labels is not False,
         merge_spellings=options.merge_spellings is not False,
     )
@@ -116,7 +115,12 @@ def _interpret_table(table: Table, options: ColumnOptions) -> Reading:
     labels = read_labels(label.typed, label.name, declared, options, notes)
 
     others = [profile for profile in profiles if profile.name != label.name]
-    roles = assign_roles(others, chosen, notes)
+    unwanted = [other.name for other in others if other.column.role and other.name not in chosen]
+    if unwanted:
+        notes.append(
+            f"Left out {listed(unwanted)}, which the file declares to be no features. Option: roles."
+        )
+    roles = assign_roles(others, dict.fromkeys(unwanted, "ignored") | chosen, notes)
     numeric = [profile for profile in others if roles[profile.name] == "numeric"]
     categorical = [profile for profile in others if roles[profile.name] == "categorical"]
     if not numeric and not categorical:

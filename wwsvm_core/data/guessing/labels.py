@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 from statistics import median
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from wwsvm_core.data import limits
@@ -58,7 +58,7 @@ def match_labels(typed: pd.Categorical, schema: Schema, notes: list[str]) -> pd.
     known = [str(name) for name in schema.classes]
     labels = respell(typed, tidy if schema.trim_labels else _unless_blank)
     labels = match_spellings(labels, known, schema.merge_spellings, "the label", notes)
-    exact, whole = set(known), isinstance(schema.classes[0], int)
+    exact, whole = set(known), schema.class_type is int
 
     def spell(word: str) -> str | None:
         if word in exact:
@@ -76,13 +76,20 @@ def match_labels(typed: pd.Categorical, schema: Schema, notes: list[str]) -> pd.
     return labels
 
 
-def is_whole_number(label: str) -> bool:
-    return _WHOLE.fullmatch(label) is not None
+def as_classes(names: Sequence[str]) -> tuple[Any, ...]:
+    """Integers or booleans if every name is one, else the names."""
+    for kind in (int, bool):
+        classes = [as_class(name, kind) for name in names]
+        if all(type(value) is kind for value in classes):
+            return tuple(sorted(classes))
+    return tuple(names)
 
 
-def label_array(labels: pd.Categorical, whole: bool) -> np.ndarray:
-    names: Sequence[str] = labels.categories
-    return np.array([int(name) for name in names] if whole else list(names))[labels.codes]
+def as_class(name: str, kind: type) -> Any:
+    """The name as an int or a bool, if that is the `kind` and the name spells one."""
+    if kind is int and _WHOLE.fullmatch(name):
+        return int(name)
+    return name == "True" if kind is bool and name in ("True", "False") else name
 
 
 def _unless_blank(word: str) -> str | None:

@@ -50,7 +50,7 @@ def join_spellings(
         groups[spelling_key(word)].append(word)
     all_numbers = all(shortest_number(word) and not re.match(r"0\d", word) for word in counts)
     if all_numbers or set(groups) <= {"true", "false"}:
-        target = {word: key for key, group in groups.items() for word in group}
+        target = {word: key if all_numbers else group[0] for key, group in groups.items() for word in group}
         joined = [(word, group[0]) for group in groups.values() for word in group[1:]]
     else:
         joined, apart = _sort_pairs([group for group in groups.values() if len(group) > 1], counts, merge)
@@ -60,7 +60,14 @@ def join_spellings(
                 Caution(f"In {subject}, kept {_pairs(apart, 'apart from')}. Option: merge_spellings.")
             )
     if joined:
-        notes.append(f"In {subject}, joined {_pairs(joined, 'with')}. Option: merge_spellings.")
+        codes = [pair for pair in joined if _may_be_codes(*pair)] if merge is None else []
+        note = f"In {subject}, joined {_pairs(codes or joined, 'with')}"
+        if codes:
+            notes.append(
+                Caution(f"{note}, as one number, though they may be codes. Option: merge_spellings.")
+            )
+        else:
+            notes.append(f"{note}. Option: merge_spellings.")
     return respell(words, lambda word: target.get(word, word))
 
 
@@ -77,7 +84,7 @@ def match_spellings(
         for word in words.categories
         if word not in exact
         and (key := spelling_key(word)) in by_key
-        and (merge or word == shortest_number(by_key[key]))
+        and (merge or key in ("true", "false") or word == shortest_number(by_key[key]))
         and not (case_matters and word.isalpha() and len(word) == 1)
     }
     if unexpected := [(word, to) for word, to in target.items() if not shortest_number(word)]:
@@ -105,6 +112,11 @@ def _sort_pairs(
         else:
             apart.append(pair)
     return joined, apart
+
+
+def _may_be_codes(first: str, second: str) -> bool:
+    """Sections 4.1 and 4.10 are two, though they are one number."""
+    return all(re.fullmatch(r"\d+[.,]0*[1-9]\d*", word) for word in (first, second))
 
 
 def _pairs(pairs: Sequence[tuple[str, str]], link: str) -> str:

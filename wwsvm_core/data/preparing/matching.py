@@ -85,6 +85,10 @@ def _match_table(
         _match_categories(found[name], [value for value in known if value is not None], schema, notes)
         for name, known in zip(schema.categorical, categories, strict=True)
     )
+    empty = [profile.name for profile in numeric if not profile.is_sparse and np.isnan(profile.numbers).all()]
+    empty += [name for name, column in zip(schema.categorical, words, strict=True) if not count_words(column)]
+    if empty and len(table.lines):
+        notes.append(Caution(f"No row has a value in {listed(empty)}, which training used. Check the file."))
     if schema.label in found:
         return Features(numbers, words), as_words(found[schema.label].cells)
     return Features(numbers, words), pd.Categorical([None] * len(table.lines))
@@ -119,9 +123,10 @@ def _as_table(schema: Schema, profiles: Sequence[Profile]) -> Schema:
 def _by_name(profiles: Sequence[Profile], schema: Schema, notes: list[str]) -> Mapping[str, Profile]:
     unused = {profile.name: profile for profile in profiles}
     found = {name: unused.pop(name) for name in schema.columns if name in unused}
-    alike = {name_key(name): name for name in unused}
+    alike = {name_key(profile.column.heading): name for name, profile in unused.items()}
+    alike |= {name_key(name): name for name in unused}
     for name in schema.columns:
-        if name not in found and name_key(name) in alike:
+        if name not in found and alike.get(name_key(name)) in unused:
             found[name] = unused.pop(alike.pop(name_key(name)))
     # A label with no name in either file is named by its place, which may differ.
     nameless = [

@@ -9,11 +9,12 @@ import pandas as pd
 from scipy import sparse
 
 from wwsvm_core.data import limits
-from wwsvm_core.data.formats.contents import Contents, distinct_names
+from wwsvm_core.data.formats.contents import Contents, Expectation, distinct_names
+from wwsvm_core.data.formats.frame import own_columns
 from wwsvm_core.data.formats.recognition import parse_file
 from wwsvm_core.data.formats.unpacking import Source
 from wwsvm_core.data.guessing.interpretation import Reading
-from wwsvm_core.data.guessing.labels import is_whole_number
+from wwsvm_core.data.guessing.labels import as_class
 from wwsvm_core.data.guessing.spelling import count_words
 from wwsvm_core.data.options import FileOptions
 from wwsvm_core.data.preparing.matching import match
@@ -35,6 +36,14 @@ class NewRows(NamedTuple):
     y: np.ndarray | None  # None without labels; else objects, None where a row has no label
     lines: np.ndarray  # where each row is in the file
     notes: list[str]
+    unseen: np.ndarray  # whether each row has a category that training never saw
+    empty: np.ndarray  # whether each row has no value in any column that training used
+    contents: Contents
+
+    @property
+    def own_columns(self) -> pd.DataFrame:
+        """All the user's columns as they were written, or the DataFrame itself. Names may repeat."""
+        return own_columns(self.contents)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,17 +90,35 @@ class Preparation:
 
     def read_rows(self, source: Source | pd.DataFrame, **file_options: Any) -> NewRows:
         """Read a file or a DataFrame, with or without labels. Takes the keywords of `FileOptions`."""
-        contents = self.parse(source, FileOptions(**file_options))
+        contents = self.parse(source, FileOptions(**file_options), every_row=True)
         _, features, labels, notes = self.match(contents)
         y = None
         if len(labels.categories):
-            whole = isinstance(self.schema.classes[0], int)
-            names = [int(name) if whole and is_whole_number(name) else name for name in labels.categories]
+            names = [as_class(name, self.schema.class_type) for name in labels.categories]
             y = np.array([*names, None], dtype=object)[labels.codes]
-        return NewRows(self.transform(features), y, contents.lines, notes + note_gaps(features))
+        empty = features.empty()
+        if empty.any():
+            rows, first = counted(empty.sum(), "row has", "rows have"), contents.where(np.argmax(empty))
+            notes.append(Caution(f"{rows} no values, from {first}. Such a prediction rests on nothing."))
+        notes += note_gaps(features)
+        return NewRows(
+            self.transform(features), y, contents.lines, notes, self._unseen(features), empty, contents
+        )
 
-    def parse(self, source: Source | pd.DataFrame, options: FileOptions, name: str | None = None) -> Contents:
-        return parse_file(source, options, self.schema.columns, name)
+    def parse(
+        self,
+        source: Source | pd.DataFrame,
+        options: FileOptions,
+        name: str | None = None,
+        every_row: bool = False,
+    ) -> Contents:
+        return parse_file(source, options, Expectation(self.schema.columns, every_row), name)
+
+    def _unseen(self, features: Features) -> np.ndarray:
+        unseen = np.zeros(features.numbers.shape[0], bool)
+        for words, known in zip(features.categories, self.fitted.categories, strict=True):
+            unseen |= np.append(~words.categories.isin(known), False)[words.codes]
+        return unseen
 
     def match(self, contents: Contents) -> Reading:
         reading = match(contents, self.schema, self.fitted.categories, self.fitted.spread is not None)

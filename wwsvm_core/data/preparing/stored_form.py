@@ -36,7 +36,7 @@ class _Stored(_Versioned):
     """The fields of a Schema, then those of Fitted."""
 
     label: str
-    classes: tuple[int | str, ...]
+    classes: tuple[int | str | bool, ...]
     indices: tuple[Literal[0, 1], Annotated[int, msgspec.Meta(le=limits.FEATURES)]] | None  # first and last
     columns: tuple[str, ...]
     numeric: tuple[str, ...]
