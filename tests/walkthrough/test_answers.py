@@ -16,13 +16,18 @@ from wwsvm_core import check_answer
         (["entry", "EXIT"], ("entry", "exit")),
         (False, np.False_),
         (0, 1e-12),
+        ("47/30", Fraction(47, 30)),
+        ("1.567", Fraction(47, 30)),
+        ("[1, 1/2, 0]", [1, 0.5, 0]),
+        ("'entry', Exit", ["entry", "exit"]),
+        ("No", False),
     ],
 )
 def test_a_right_answer_passes_however_it_is_written(answer, expected):
     assert check_answer(answer, expected).passed
 
 
-@pytest.mark.parametrize("answer", [..., None, [1, ..., ...]])
+@pytest.mark.parametrize("answer", [..., None, " ", [1, ..., ...]])
 def test_a_missing_answer_is_not_called_wrong(answer):
     reply = check_answer(answer, [1, 2, 3])
     assert not reply.passed and repr(reply).startswith("Not answered yet.")
@@ -34,10 +39,12 @@ def test_a_missing_answer_is_not_called_wrong(answer):
         (7, 1.5, "the hint"),
         (float("nan"), 1.5, "the hint"),
         (3, 1.5, "halve it"),
-        ("3/2", 1.5, "without quotes"),
+        ("3", 1.5, "halve it"),
+        ("half", 1.5, "is not a number"),
         ({"a": 1}, 1.5, "must be numbers"),
         ([[1], [1, 2]], 1.5, "must be numbers"),
-        ("yes", True, "True or False"),
+        ("maybe", True, "yes or no"),
+        ("no", True, "the hint"),
         (1, "exit", "words"),
         (1, [1, 1], "must be 2, and yours is 1"),
         ([[1], [1]], [1, 1], "shape"),

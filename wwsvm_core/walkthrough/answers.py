@@ -2,14 +2,19 @@
 
 import copy
 import html
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from wwsvm_core.subproblem.exact import read_vector
+from wwsvm_core.support.errors import InputError
+
 RIGHT, WRONG, MISSING = "Right.", "Not yet.", "Not answered yet."
 _BORDERS = {RIGHT: "#24994f", WRONG: "#e0443e", MISSING: "#868b94"}
+_TRUTHS = {"yes": True, "true": True, "no": False, "false": False}
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,18 +41,24 @@ def check_answer(
     on: Iterable[Sequence[Any]] = (),
     hint: str = "",
     mistakes: Iterable[tuple[Any, str]] = (),
-    tolerance: float = 1e-6,
+    tolerance: float = 1e-3,
 ) -> Reply:
     """Say whether `answer` is `expected`: a number, an array, a word, a list of words, or True or False.
 
-    `...` and None count as no answer. With `on`, both are functions, and are compared on each tuple of
-    arguments in it. `mistakes` pairs likely wrong answers with what to say to each; any other gets `hint`.
+    The answer may be typed text, such as "1, 1/2" or "yes". `...`, None and "" count as no answer.
+    With `on`, both are functions, and are compared on each tuple of arguments in it.
+    `mistakes` pairs likely wrong answers with what to say to each; any other gets `hint`.
     The reply shows itself in a notebook, and has `passed`.
     """
     if _is_missing(answer):
-        return Reply(MISSING, "Put your answer in place of the three dots, and run both cells.")
+        return Reply(MISSING, "Write your answer above, and check it again.")
     if calls := list(on):
         return _check_function(answer, expected, calls, hint, list(mistakes), tolerance)
+    if isinstance(answer, str):
+        try:
+            answer = _read_typed(answer, expected)
+        except InputError as error:
+            return Reply(WRONG, str(error))
     if _agree(answer, expected, tolerance):
         return Reply(RIGHT)
     advice = next((why for mistake, why in mistakes if _agree(answer, mistake, tolerance)), hint)
@@ -89,7 +100,19 @@ def _check_function(
 def _is_missing(answer: Any) -> bool:
     if isinstance(answer, list | tuple):
         return any(entry is ... for entry in answer)
+    if isinstance(answer, str):
+        return answer.strip() in ("", "...")
     return answer is ... or answer is None
+
+
+def _read_typed(text: str, expected: Any) -> Any:
+    """Text, as the kind of value that is expected."""
+    words = re.findall(r"[^\s,;'\"\[\]()]+", text.casefold())
+    if isinstance(expected, bool | np.bool_):
+        return _TRUTHS.get(" ".join(words), text)
+    if _comparable(expected).dtype == float:
+        return read_vector(text, "your answer")
+    return " ".join(words) if isinstance(expected, str) else words
 
 
 def _comparable(value: Any) -> np.ndarray:
@@ -113,9 +136,9 @@ def _agree(answer: Any, expected: Any, tolerance: float) -> bool:
 def _wrong_form(answer: Any, expected: Any) -> str:
     given, wanted = _comparable(answer), _comparable(expected)
     if isinstance(expected, bool | np.bool_) and given.dtype != float:
-        return "The answer must be True or False, without quotes."
+        return "The answer must be yes or no."
     if wanted.dtype == float and given.dtype != float:
-        return "The answer must be numbers, without quotes. Write a fraction as 3 / 2."
+        return "The answer must be numbers, such as 0.5 or [1, 2]."
     if wanted.dtype != float and given.dtype == float:
         return "The answer must be words, in quotes."
     if given.size != wanted.size:
