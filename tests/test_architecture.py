@@ -84,12 +84,16 @@ def test_the_public_names_are_kept():
 def test_the_landing_page_does_not_wait_for_numba():
     script = f"""
 import sys
+import main
 from streamlit.testing.v1 import AppTest
-app = AppTest.from_file({str(ROOT / "app" / "main.py")!r}, default_timeout=60).run()
+from wwsvm_ui.visit.visit import begin_visit
+app = AppTest.from_file({str(ROOT / "pages" / "sweep.py")!r}, default_timeout=60)
+app.session_state["visit_token"] = begin_visit().token
+app.run()
 assert not app.exception and app.title[0].value == "Sweep", app.exception
 assert "numba" not in sys.modules and "sklearn" not in sys.modules
 """
-    subprocess.run([sys.executable, "-c", script], check=True)
+    subprocess.run([sys.executable, "-c", script], cwd=ROOT / "app", check=True)
 
 
 def test_charts_wait_for_pandas():

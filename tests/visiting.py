@@ -3,6 +3,7 @@
 import re
 
 from playwright.sync_api import expect
+from serving import PATIENCE
 
 
 def settle(page):
@@ -20,8 +21,8 @@ def type_in(page, field, text):
     settle(page)
 
 
-def upload(page, file, shows, place=0):
-    page.locator("input[type=file]").nth(place).set_input_files(file)
+def upload(page, file, shows, control="Upload a training file"):
+    page.get_by_label(control, exact=True).set_input_files(file)
     expect(page.get_by_text(shows).first).to_be_visible()
     settle(page)
 
@@ -37,5 +38,20 @@ def download(page, name, folder):
 def race_to_the_end(page, number):
     press(page, "Start")
     expect(page.get_by_text(f"Run {number}:").first).to_be_visible()
-    expect(page.get_by_text("goes beyond the paper")).to_be_visible()
+    expect(page.get_by_text("training accuracy")).to_be_visible()
     settle(page)
+
+
+def epoch_shown(page, solver="Walrus"):
+    """In the race's table, once it has one."""
+    cell = page.locator(".readout tr", has_text=solver).locator("> :nth-child(2)")
+    expect(cell).to_have_text(re.compile(r"\d"))
+    return int(cell.inner_text().replace(",", ""))
+
+
+def epoch_beyond(page, epoch):
+    for _ in range(10 * PATIENCE):
+        if (shown := epoch_shown(page)) > epoch:
+            return shown
+        page.wait_for_timeout(100)
+    raise AssertionError(f"The race stands at epoch {shown}.")

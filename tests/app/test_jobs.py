@@ -66,6 +66,13 @@ def test_long_jobs_take_turns_and_never_share_a_core(start, monkeypatch):
     assert all(job.active for job in long_jobs)
 
 
+def test_a_newcomer_goes_ahead_of_those_that_have_had_a_turn():
+    cores, (running, old, new) = Cores(1), [type("Job", (), {"has_run": ran}) for ran in (True, True, False)]
+    for job in running, old, new:
+        cores.join(job)
+    assert [cores.place(job) for job in (running, new, old)] == [0, 1, 2]
+
+
 def test_a_paused_job_frees_its_core_and_goes_on_from_where_it_was(start, monkeypatch):
     monkeypatch.setattr(jobs, "TURN_SECONDS", 1000)
     job = start(endless)

@@ -1,45 +1,50 @@
 from pathlib import Path
 
 from playwright.sync_api import expect
+from visiting import press, upload
 
-from wwsvm_core.support.locations import APP_SCRIPT, SAMPLE_FOLDER
+from wwsvm_core.support.locations import SAMPLE_FOLDER
 
 MARKUP = Path(__file__).parents[1] / "data" / "reported" / "markup_in_names.csv"
-SCRIPT = f"""
-import sys
-sys.path.insert(0, {str(APP_SCRIPT.parent)!r})
-import streamlit as st
-from wwsvm_ui.data.picker import pick_data
-
-def show(page):
-    chosen = pick_data()
-    st.text(f"{{page}}: {{chosen.train.name}} {{chosen.recipe.keywords}}")
-
-pages = [st.Page(lambda page=page: show(page), title=page, url_path=page) for page in ("One", "Two")]
-st.navigation(pages, position="top").run()
-"""
 
 
-def test_uploads_show_as_typed_and_leave_no_options_behind(page, serve, tmp_path):
-    (tmp_path / "picker.py").write_text(SCRIPT)
-    page.goto(serve(tmp_path / "picker.py"))
-    page.locator("input[type=file]").first.set_input_files(MARKUP)
+def test_uploads_show_as_typed_and_options_last_but_are_not_inherited(page, server):
+    page.goto(f"{server}/train")
+    upload(page, MARKUP, "6 rows")
     names = ["<i>c</i> %{x}", "=1+1", "[a](http://localhost/) $x$ :red[b]"]
     expect(page.locator(".legendtext")).to_have_text(names)
 
-    # Closed again, these controls hold a table's settings, which a LIBSVM file must not inherit.
-    page.get_by_role("button", name="Data options").click()
-    expect(page.get_by_role("checkbox", name="Scale the numbers")).to_be_checked()
+    upload(page, SAMPLE_FOLDER / "penguins.csv", "344 rows")
+    page.get_by_role("combobox", name="Label").select_option("island")
+    press(page, "Data options")
+    page.get_by_role("checkbox", name="Scale the numbers").uncheck()
+    page.get_by_role("combobox", name="columns left out").select_option("year")
+    expect(page.get_by_role("checkbox", name="year")).to_be_checked()
     page.keyboard.press("Escape")
-    expect(page.get_by_text("Scale the numbers")).to_be_hidden()
-    page.locator("input[type=file]").first.set_input_files(SAMPLE_FOLDER / "dna.svm.xz")
-    expect(page.get_by_text("One: dna.svm.xz {}")).to_be_visible()
-    page.locator("input[type=file]").last.set_input_files(SAMPLE_FOLDER / "dna.test.svm.xz")
-    expect(page.get_by_text("Test file: 1,186 rows")).to_be_visible()
-    page.get_by_role("link", name="Two").click()
-    expect(page.get_by_text("Two: dna.svm.xz {}")).to_be_visible()
-
-    page.get_by_role("button", name="Data options").click()
+    page.get_by_role("link", name="Tune").click()
+    expect(page.get_by_text("Compare with scikit-learn")).to_be_visible()
+    page.reload()
+    expect(page.get_by_role("combobox", name="Label")).to_have_value("island")
+    press(page, "Data options")
     expect(page.get_by_role("checkbox", name="Scale the numbers")).not_to_be_checked()
-    page.get_by_text("Scale the numbers").click()
-    expect(page.get_by_text("Two: dna.svm.xz {'scale': True}")).to_be_visible()
+    page.keyboard.press("Escape")
+
+    upload(page, SAMPLE_FOLDER / "penguins.csv", 'classes in "species"')
+    press(page, "Data options")
+    expect(page.get_by_role("checkbox", name="Scale the numbers")).to_be_checked()
+    expect(page.get_by_role("checkbox", name="year")).to_have_count(0)
+
+
+def test_a_refused_upload_changes_nothing_until_an_option_mends_it(page, server, tmp_path):
+    page.goto(f"{server}/train")
+    upload(page, SAMPLE_FOLDER / "penguins.csv", "344 rows")
+    (tmp_path / "broken.svm").write_text("1 1:1\n2 1:x\n")
+    upload(page, tmp_path / "broken.svm", "broken.svm was not used")
+    expect(page.get_by_text("344 rows")).to_be_visible()
+    expect(page.get_by_role("button", name="Start")).to_be_enabled()
+
+    (tmp_path / "one.csv").write_text("x,kind,class\n" + "1,a,same\n2,b,same\n" * 5)
+    upload(page, tmp_path / "one.csv", "one.csv was not used")
+    page.get_by_role("combobox", name="Label").last.select_option("kind")
+    expect(page.get_by_text('2 classes in "kind"')).to_be_visible()
+    expect(page.get_by_text("was not used")).to_have_count(0)

@@ -55,6 +55,7 @@ window.wwsvm = { send, sendQuietly, ask, token: () => tab.token, sent: () => tab
 addEventListener("pagehide", () => {
   commitTyping();
   save(false);
+  ask("presence?closing", { keepalive: true }).catch(() => {});
 });
 addEventListener("pageshow", () => save());
 setInterval(async () => {

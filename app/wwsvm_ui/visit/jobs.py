@@ -80,17 +80,16 @@ class Job(Generic[Value]):
         in_line = len(self._cores.line)
         return in_line - 1 if in_line > self._cores.count else 0
 
-    def pause(self) -> None:
+    def pause(self, wait: float = 0.5) -> None:
         self._signal(paused=True)
-        self._still.wait(0.5)  # so that the page draws a value that has stopped changing
+        self._still.wait(wait)  # so that the page draws a value that has stopped changing
 
     def resume(self) -> None:
         self._signal(paused=False)
 
-    def cancel(self, wait: float = 0.0) -> None:
+    def cancel(self) -> None:
         self._cancelled = True
         self._signal(paused=False)
-        self._still.wait(wait)
 
     def _signal(self, paused: bool) -> None:
         with self._cores.changed:

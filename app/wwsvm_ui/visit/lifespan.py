@@ -13,7 +13,7 @@ import streamlit as st
 
 from wwsvm_core.cli.app import forbid_address_lookup
 from wwsvm_core.support.memory import release_memory
-from wwsvm_ui.visit.visit import MINUTES_KEPT, end_visits
+from wwsvm_ui.visit.visit import MINUTES_KEPT, end_visits, hold_jobs_of_closed_tabs
 
 TIDYING_SECONDS = 2.0
 _COMPILE = "from wwsvm_core.training.run import compile_all; compile_all()"
@@ -38,10 +38,11 @@ def _open_browser() -> None:
     webbrowser.open(f"http://{host}:{st.get_option('server.port')}/{st.get_option('server.baseUrlPath')}")
 
 
-async def _end_abandoned_visits() -> None:
+async def _tidy_visits() -> None:
     tidy = False
     while True:
         await asyncio.sleep(TIDYING_SECONDS)
+        hold_jobs_of_closed_tabs()
         if tidy:  # One round late, so that the visits' jobs have let go of their data.
             release_memory()
         tidy = end_visits(MINUTES_KEPT) > 0
@@ -54,7 +55,7 @@ async def lifespan(app: object) -> AsyncIterator[None]:
     threading.Thread(target=_warm_up, name="wwsvm warm-up", daemon=True).start()
     if not st.get_option("server.headless"):
         threading.Thread(target=_open_browser, daemon=True).start()
-    ending = asyncio.create_task(_end_abandoned_visits())
+    ending = asyncio.create_task(_tidy_visits())
     yield
     ending.cancel()
     end_visits(0)  # A job may have a process of its own, which Python would wait for.

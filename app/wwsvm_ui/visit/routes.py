@@ -26,6 +26,7 @@ async def _script(request: Request) -> Response:
 
 
 async def _presence(request: Request, visit: Visit) -> Response:
+    visit.tab_closed = "closing" in request.query_params
     return Response(status_code=204)
 
 

@@ -14,6 +14,7 @@ from wwsvm_ui.visit.jobs import Job
 Part = TypeVar("Part")
 
 MINUTES_KEPT = float(os.environ.get("WWSVM_VISIT_MINUTES") or 20)  # after the tab was last heard from
+RELOAD_SECONDS = 4.0
 
 
 class File(NamedTuple):
@@ -25,8 +26,10 @@ class File(NamedTuple):
 class Visit:
     token: str = field(default_factory=lambda: secrets.token_urlsafe(32), repr=False)
     last_heard: float = field(default_factory=time.monotonic)
+    tab_closed: bool = False  # or it is reloading, and will be heard from in a moment
     parts: dict[type, Any] = field(default_factory=dict)
     jobs: dict[str, Job[Any]] = field(default_factory=dict)
+    held_jobs: list[Job[Any]] = field(default_factory=list)
 
     # What the page listens to, in this run and in the last whole one. Streamlit is given only their
     # names, so that its sessions keep none of the visit's data alive.
@@ -56,8 +59,20 @@ def find_visit(token: object) -> Visit | None:
     """Whoever has the token is the visitor, so this also counts as hearing from them."""
     visit = _visits.get(token) if isinstance(token, str) else None
     if visit:
-        visit.last_heard = time.monotonic()
+        visit.last_heard, visit.tab_closed = time.monotonic(), False
+        held, visit.held_jobs = visit.held_jobs, []
+        for job in held:
+            job.resume()
     return visit
+
+
+def hold_jobs_of_closed_tabs() -> None:
+    """They give up their cores, and go on if the tab is opened again."""
+    for visit in list(_visits.values()):
+        if visit.tab_closed and time.monotonic() - visit.last_heard > RELOAD_SECONDS:
+            for job in [job for job in visit.jobs.values() if job.active]:
+                job.pause(wait=0)
+                visit.held_jobs.append(job)
 
 
 def end_visits(silent_minutes: float) -> int:
