@@ -1,5 +1,6 @@
 """The app on a free loopback port."""
 
+import os
 import socket
 import subprocess
 import sys
@@ -8,7 +9,7 @@ from contextlib import contextmanager
 
 import psutil
 
-PATIENCE = 60  # Seconds. A first visit may compile kernels on a busy machine.
+PATIENCE = int(os.environ.get("WWSVM_PATIENCE", 60))  # Seconds. A first visit may compile kernels.
 
 
 @contextmanager

@@ -1,133 +1,158 @@
-"""A class on one server, over loopback: some visitors train without a pause while the others edit v in Sweep.
-
-Run `python tests/benchmarks/classroom.py`. Visitors speak Streamlit's own protocol and poll as a browser
-does, since thirty browsers would take the cores from the server. Each trainer leaves after five runs, and a
-new one comes.
-"""
+"""A class on one server, over loopback. Each case gets a fresh server, with the limits of a room."""
 
 import asyncio
+import io
+import os
 import random
 import sys
 import tempfile
 import time
-from itertools import takewhile
+from contextlib import AsyncExitStack
+from itertools import cycle
 from pathlib import Path
 
 import click
 import numpy as np
-from streamlit.proto.Alert_pb2 import Alert
-from streamlit.proto.BackMsg_pb2 import BackMsg
-from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
-from websockets.asyncio.client import connect
+import pandas as pd
+from protocol import visiting
 
+from wwsvm_core.cli.app import SHARED_BUDGET_MB, SHARED_LIMIT_MB
 from wwsvm_core.support.locations import APP_SCRIPT
+from wwsvm_core.support.memory import BUDGET_VARIABLE, LIMIT_VARIABLE
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from serving import running_app, server_process
 
 SAMPLES = ("letter", "satimage", "dna", "digits", "synthetic")
 THINKING_SECONDS = (1, 5)
-PICTURE_BYTES = 10_000
+START = ("button_Start", None)
 
 
-class Visitor:
-    def __init__(self, socket, page, errors):
-        self.socket, self.page, self.page_hash, self.errors = socket, page, "", errors
-        self.widgets, self.values, self.pictures, self.polling, self.won = {}, {}, set(), None, False
-
-    async def rerun(self, press=None, fragment=""):
-        """Send what a browser would, and read until the page is drawn."""
-        request = BackMsg()
-        state = request.rerun_script
-        state.page_name, state.fragment_id, state.is_auto_rerun = self.page, fragment, bool(fragment)
-        state.page_script_hash = self.page_hash
-        for label, text in self.values.items():
-            state.widget_states.widgets.add(id=self.widgets[label], string_value=text)
-        if press:
-            state.widget_states.widgets.add(id=self.widgets[press], trigger_value=True)
-        await self.socket.send(request.SerializeToString())
-        while True:
-            message = ForwardMsg.FromString(await asyncio.wait_for(self.socket.recv(), 60))
-            self._read(message)
-            if message.script_finished == ForwardMsg.FINISHED_EARLY_FOR_RERUN:
-                self.polling = None  # The job has ended, and the whole page is drawn again.
-            elif message.HasField("script_finished"):
-                return
-
-    def _read(self, message):
-        if message.delta.new_element.ByteSize() >= PICTURE_BYTES:
-            self.pictures.add(message.hash)
-        if message.HasField("navigation"):
-            self.page_hash = message.navigation.page_script_hash
-        elif message.HasField("auto_rerun"):
-            self.polling = message.auto_rerun
-        elif kind := message.delta.new_element.WhichOneof("type"):
-            element = getattr(message.delta.new_element, kind)
-            if kind in ("text_input", "selectbox", "button"):
-                self.widgets[element.label] = element.id
-            elif kind == "exception" or (kind == "alert" and element.format == Alert.ERROR):
-                self.errors.append(str(element))
-            elif kind == "alert" and element.format == Alert.SUCCESS:
-                self.won = True
+async def race(visitor):
+    """Seconds from Start to the first point of a curve, and to the results."""
+    started, first_point, update = time.perf_counter(), None, {}
+    await visitor.send(START)
+    async for update in visitor.watch():
+        if first_point is None and any(solver["points"] for solver in update["solvers"]):
+            first_point = time.perf_counter() - started
+    assert update.get("verdict") or visitor.errors, "A run ended with neither a verdict nor a message."
+    return first_point, time.perf_counter() - started
 
 
-async def run_class(address, visitors, trainers, runs):
-    stream, server = address.replace("http", "ws") + "/_stcore/stream", server_process(address)
-    errors, edits, memory = [], [], []
+def spread(seconds):
+    return "median {:.2f} s, 95th percentile {:.2f} s, slowest {:.2f} s".format(
+        *np.percentile(seconds, [50, 95, 100])
+    )
 
-    async def edit(chance):
-        async with connect(stream, max_size=None, proxy=None) as socket:
-            visitor = Visitor(socket, "", errors)
-            await visitor.rerun()
-            while len(memory) < runs:
-                await asyncio.sleep(chance.uniform(*THINKING_SECONDS))
-                visitor.values["v"] = ", ".join(f"{chance.uniform(-1, 3):.2f}" for _ in range(10))
-                known, started = len(visitor.pictures), time.perf_counter()
-                await visitor.rerun()
-                edits.append(time.perf_counter() - started)
-                assert len(visitor.pictures) > known, "The edit drew no new picture."
 
-    async def train():
-        while len(memory) < runs:
-            async with connect(stream, max_size=None, proxy=None) as socket:
-                visitor = Visitor(socket, "train", errors)
-                await visitor.rerun()
-                for sample in takewhile(lambda _: len(memory) < runs, SAMPLES):
-                    visitor.values["Data set"] = sample
-                    await visitor.rerun()
-                    visitor.won = False
-                    await visitor.rerun(press="Start")
-                    while poll := visitor.polling:
-                        await asyncio.sleep(poll.interval)
-                        await visitor.rerun(fragment=poll.fragment_id)
-                    assert visitor.won, f"A run on {sample} ended without a verdict."
-                    memory.append(server.memory_info().rss / 1e6)
+async def arrive(stack, address, count, page):
+    return [await stack.enter_async_context(visiting(address, page)) for _ in range(count)]
 
-    editors = (edit(random.Random(seed)) for seed in range(visitors - trainers))
-    await asyncio.gather(*editors, *(train() for _ in range(trainers)))
-    return errors, edits, memory[:runs]
+
+async def first(address, stack):
+    """One newcomer presses Start, on a warm server."""
+    visitors = await arrive(stack, address, 5, "train")
+    print("To the first curve:", spread([(await race(visitor))[0] for visitor in visitors]))
+    return visitors
+
+
+async def together(address, stack):
+    """30 press Start together on satimage, with all three solvers."""
+    visitors = await arrive(stack, address, 30, "train")
+    for visitor in visitors:
+        await visitor.send(("source", "satimage"))
+    first_points, ends = zip(*await asyncio.gather(*map(race, visitors)), strict=True)
+    print("To the first curve:", spread(first_points), "\nTo the results:", spread(ends))
+    return visitors
+
+
+async def edits(address, stack, seconds=40):
+    """95 edit v in Sweep every 1 to 5 seconds, while 5 train without a pause."""
+    editors, trainers = await arrive(stack, address, 95, ""), await arrive(stack, address, 5, "train")
+    waits, runs, end = [], [], time.monotonic() + seconds
+
+    async def edit(visitor, chance):
+        while await asyncio.sleep(chance.uniform(*THINKING_SECONDS), time.monotonic() < end):
+            v = ", ".join(f"{chance.uniform(-1, 3):.2f}" for _ in range(10))
+            before, started = visitor.components["wwsvm_sweep"], time.perf_counter()
+            await visitor.send(("sweep_v", v))
+            waits.append(time.perf_counter() - started)
+            assert visitor.components["wwsvm_sweep"] != before, "The edit drew no new picture."
+
+    async def train(visitor, samples):
+        while time.monotonic() < end:
+            await visitor.send(("source", next(samples)))
+            runs.append(await race(visitor))
+
+    await asyncio.gather(
+        *(edit(visitor, random.Random(seed)) for seed, visitor in enumerate(editors)),
+        *(train(visitor, cycle(np.roll(SAMPLES, place))) for place, visitor in enumerate(trainers)),
+    )
+    print(f"{len(waits):,} edits beside {len(runs)} runs. An edit:", spread(waits))
+    return editors + trainers
+
+
+async def uploads(address, stack):
+    """10 upload 50 MB together, and press Start for three epochs of all three solvers."""
+    chance, text = np.random.default_rng(0), io.BytesIO()
+    y = chance.integers(10, size=135_000)
+    X = chance.normal(size=(10, 50))[y] + 3 * chance.normal(size=(len(y), 50))
+    pd.DataFrame(X.round(4)).add_prefix("x").assign(label=y).to_csv(text, index=False)
+    visitors, server, peak = await arrive(stack, address, 10, "train"), server_process(address), 0
+
+    async def upload_and_train(visitor):
+        await visitor.upload("large.csv", text.getvalue())
+        if not visitor.errors:
+            await visitor.send(("TrainForm_max_epochs", "3"))
+            await race(visitor)
+
+    everyone = asyncio.gather(*map(upload_and_train, visitors))
+    while not everyone.done():
+        peak = max(peak, server.memory_info().rss)
+        await asyncio.sleep(0.02)
+    await everyone
+    trained = sum(not visitor.errors for visitor in visitors)
+    print(f"Files of {text.tell() / 1e6:.0f} MB: {trained} trained. The server's peak: {peak / 1e9:.2f} GB")
+    return visitors
+
+
+async def traffic(address, stack, seconds=10):
+    """One visitor watches a long race. The bytes are counted before compression, with the headers."""
+    (visitor,) = await arrive(stack, address, 1, "train")
+    await visitor.send(("source", "satimage"))
+    await visitor.send(("TrainForm_C", "64"), ("TrainForm_tol", "1e-12"))
+    before, started = visitor.bytes, time.perf_counter()
+    await visitor.send(START)
+    async for _ in visitor.watch():
+        if time.perf_counter() > started + seconds:
+            break
+    print(f"{(visitor.bytes - before) / (time.perf_counter() - started) / 1000:.1f} kB/s")
+    return [visitor]
+
+
+CASES = {case.__name__: case for case in (first, together, edits, uploads, traffic)}
+
+
+async def run_case(case, address):
+    async with visiting(address, "train") as early_bird:  # Once it has raced, the server is warm.
+        await early_bird.send(("source", "iris"))
+        await race(early_bird)
+    while server_process(address).children() or server_process(address).cpu_percent(0.5) > 10:
+        await asyncio.sleep(0.5)
+    async with AsyncExitStack() as stack:
+        return [error for visitor in await case(address, stack) for error in visitor.errors]
 
 
 @click.command(help=__doc__)
-@click.option("--visitors", default=30, show_default=True)
-@click.option("--trainers", default=5, show_default=True)
-@click.option("--runs", default=200, show_default=True)
-def main(visitors, trainers, runs):
-    with tempfile.TemporaryDirectory() as folder, running_app(APP_SCRIPT, Path(folder) / "log") as address:
-        started = time.monotonic()
-        errors, edits, memory = asyncio.run(run_class(address, visitors, trainers, runs))
-        errors += (Path(folder) / "log").read_text().split("Traceback")[1:]
-    print(f"{runs} runs and {len(edits):,} edits in {time.monotonic() - started:.0f} s", *errors, sep="\n")
-    print(f"Errors: {len(errors)}")
-    print(
-        "An edit, s: median {:.2f}, 95th percentile {:.2f}, slowest {:.2f}".format(
-            *np.percentile(edits, [50, 95, 100])
-        )
-    )
-    print(
-        "Server memory, peak MB in each fifth of the runs:",
-        *(f"{max(part):.0f}" for part in np.array_split(memory, 5)),
-    )
+@click.argument("names", nargs=-1, type=click.Choice(list(CASES)))
+def main(names):
+    os.environ |= {LIMIT_VARIABLE: str(SHARED_LIMIT_MB), BUDGET_VARIABLE: str(SHARED_BUDGET_MB)}
+    for name in names or CASES:
+        print(f"\n{name}: {CASES[name].__doc__}", flush=True)
+        with tempfile.TemporaryDirectory() as folder, running_app(APP_SCRIPT, Path(folder, "log")) as address:
+            errors = asyncio.run(run_case(CASES[name], address))
+            errors += Path(folder, "log").read_text().split("Traceback")[1:]
+        print(f"Messages and errors: {len(errors)}", *errors, sep="\n", flush=True)
 
 
 if __name__ == "__main__":

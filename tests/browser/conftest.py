@@ -19,7 +19,7 @@ def browser():
         pytest.skip(f"No browser: none of {', '.join(names)} is on PATH")
     expect.set_options(timeout=PATIENCE * 1000)
     with sync_playwright() as playwright:
-        arguments = ["--disable-background-networking", "--disable-component-update"]
+        arguments = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
         arguments.append("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
         chromium = playwright.chromium.launch(executable_path=path, args=arguments)
         yield chromium
