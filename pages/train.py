@@ -8,6 +8,7 @@ from wwsvm_ui.train.controls import preset_buttons, trial_controls
 from wwsvm_ui.train.results import show_results
 from wwsvm_ui.train.trials import Trials
 from wwsvm_ui.visit.visit import visitors
+from wwsvm_ui.widgets.chart import load_charts
 from wwsvm_ui.widgets.header import page_header
 from wwsvm_ui.widgets.messages import escape_markdown
 from wwsvm_ui.widgets.race_view import race_view
@@ -38,6 +39,7 @@ with st.container(key="train_race", gap="xsmall"):
         if trial and trial.job.error:
             st.error(escape_markdown(trial.job.error))
     race_view(trial.job if trial else None, earlier=trials.overlays())
+load_charts()
 
 if trial and (contest := trial.ended_race):
     show_results(trials, trial, contest)

@@ -1,4 +1,4 @@
-"""A visitor that sends what a browser would, and draws nothing: many browsers would take the server's cores."""
+"""A visitor that sends what a browser would, and draws nothing: browsers would take the server's cores."""
 
 import asyncio
 import json
@@ -27,7 +27,7 @@ class Visitor:
         if self.channel:
             numbered = [[number, *event] for number, event in enumerate(events, self.events + 1)]
             self.events += len(events)
-            mail = {"mail": {"token": self.token, "events": numbered}}
+            mail = {"mail": {"token": self.token, "count": self.events, "events": numbered}}
             state.widget_states.widgets.add(id=self.channel, json_value=json.dumps(mail))
         await self.socket.send(request.SerializeToString())
         while True:

@@ -25,6 +25,7 @@ class Memo:
 
     def once(self, step: str, key: object, work: Callable[[], Result], size: int = 0) -> Result:
         """`key` holds all that `work` depends on, and `size` is the bytes of the files that it reads."""
+        result: Any
         known_key, result = self._steps.get(step, (None, None))
         if known_key != repr(key):
             self._steps.pop(step, None)

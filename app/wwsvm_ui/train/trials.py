@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
+from typing import Any
 
 import pandas as pd
 
@@ -9,7 +10,7 @@ from wwsvm_core.experiments.diagnosis import Diagnosis, diagnose
 from wwsvm_core.experiments.grids import format_C
 from wwsvm_core.experiments.names import SOLVER_NAMES
 from wwsvm_core.experiments.racing import Race, race
-from wwsvm_core.figures.race_player.updates import Recording
+from wwsvm_core.figures.race_player.updates import race_update
 from wwsvm_core.training import settings as core
 from wwsvm_core.training.advice import columns_named
 from wwsvm_ui.data.source import ChosenData
@@ -45,7 +46,7 @@ class EarlierTrial:
     description: str
     origin: str
     settings: Settings
-    recording: Recording
+    curves: dict[str, Any]  # as the race player takes them
     standings: pd.DataFrame
 
 
@@ -91,7 +92,7 @@ class Trial:
         return csv_with_source(table, f"{whose}{self.description}")
 
     def as_earlier(self, contest: Race) -> EarlierTrial:
-        curves = Recording.of_race(contest), contest.standings
+        curves = race_update(contest), contest.standings
         return EarlierTrial(self.number, self.description, self.data.origin, self.settings, *curves)
 
     def diagnosis(self, contest: Race) -> Diagnosis:
@@ -119,10 +120,10 @@ class Trials:
             self.earlier = [*self.earlier, last.as_earlier(contest)][-MOST_EARLIER:]
         self.current = Trial(last.number + 1 if last else 1, data, settings, job)
 
-    def overlays(self) -> dict[str, Recording]:
+    def overlays(self) -> dict[str, dict[str, Any]]:
         """The earlier runs on the current run's file or sample. Other data have other objectives."""
         return {
-            f"run {run.number}, C = {format_C(run.settings.C)}": run.recording
+            f"run {run.number}, C = {format_C(run.settings.C)}": run.curves
             for run in self.earlier
             if self.current and run.origin == self.current.data.origin
         }

@@ -65,6 +65,10 @@ function themedFigure(data, plot) {
 }
 
 export default function ({ data, parentElement }) {
+  if (!data.figure) {
+    loadPlotly(data.plotly).catch(() => {}); // The first chart tries again, and says if it fails.
+    return;
+  }
   const plot = parentElement.querySelector(".wwsvm-chart") ?? createPlot(parentElement);
   plot.report = data.click ? (point) => wwsvm.send(data.click, point) : null;
   plot.figure = themedFigure(data, plot);

@@ -1,6 +1,7 @@
 """A Plotly chart that updates in place: it never flickers, keeps the visitor's zoom and follows the theme."""
 
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +17,16 @@ from wwsvm_ui.visit.scripts import browser_component
 _component = browser_component("chart", Path(__file__).with_suffix(".js").read_text("utf-8"))
 
 
+@cache
 def _plotly_address() -> str:
     """Serve the installed plotly.js as a static file, which a browser fetches once and caches."""
     folder = declare_component("plotly", path=Path(plotly.__file__).parent / "package_data")
     return f"component/{folder.name}/plotly.min.js?{plotly.__version__}"
+
+
+def load_charts() -> None:
+    """Fetch Plotly ahead of the first chart, whose wait for it would stall the page."""
+    _component(key="chart_code", data={"plotly": _plotly_address()})
 
 
 def chart(

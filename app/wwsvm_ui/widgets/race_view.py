@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from wwsvm_core.figures.race_player.player import race_script, race_style
-from wwsvm_core.figures.race_player.updates import race_update
+from wwsvm_core.figures.race_player.updates import State, race_update
 from wwsvm_ui.visit.jobs import Job
 from wwsvm_ui.visit.scripts import browser_component
 from wwsvm_ui.visit.visit import current_visit
@@ -19,7 +19,7 @@ _component = browser_component(
 )
 
 
-def _state(job: Job[Any]) -> str:
+def _state(job: Job[Any]) -> State:
     if job.active:
         return "running"
     return "done" if job.state == "done" else "stopped"
@@ -32,8 +32,8 @@ def race_view(
 ) -> None:
     """Play the job's race, and rerun the page when it ends. With no job, the axes wait for one.
 
-    `recording` turns the job's value into a `Race` or a `Recording`, quickly. `earlier` holds the recordings
-    that can be overlaid, by name.
+    `recording` turns the job's value into a `Race` or a `Recording`, quickly. `earlier` holds the
+    `race_update` of each run that can be overlaid, by name.
     """
     if job is None:
         _component(key="race", data={"race": None, "empty": race_update(None, state="running")})
@@ -49,7 +49,7 @@ def race_view(
         }
         if not since:
             runs = (earlier or {}).items()
-            reply["earlier"] = [{"name": name, "message": race_update(run)} for name, run in runs]
+            reply["earlier"] = [{"name": name, "message": message} for name, message in runs]
         return reply
 
     current_visit().handlers[f"feed {job.identity}"] = feed
