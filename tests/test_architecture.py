@@ -21,7 +21,8 @@ ALLOWED = {
     "model_file": {"data", "model"},
     "experiments": {"subproblem", "data", "training"},
     "figures": {"subproblem", "data", "walkthrough", "experiments"},
-    "cli": {"subproblem", "data", "training", "model", "model_file", "experiments"},
+    "course": {"subproblem", "walkthrough", "figures"},
+    "cli": {"course", "subproblem", "data", "training", "model", "model_file", "experiments"},
 }
 
 
