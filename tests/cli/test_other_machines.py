@@ -47,8 +47,9 @@ def requirements(package, **machine):
 
 
 def test_no_machine_is_asked_for_a_version_that_has_no_wheel_there():
-    on_intel = requirements("numba", sys_platform="darwin", platform_machine="x86_64")
-    assert all("0.62.1" in bound for bound in on_intel) and not all("0.63.0" in bound for bound in on_intel)
+    (on_intel,) = requirements("numba", sys_platform="darwin", platform_machine="x86_64")
+    (on_arm,) = requirements("numba", sys_platform="darwin", platform_machine="arm64")
+    assert "0.62.1" in on_intel and "0.63.0" not in on_intel and "0.63.0" in on_arm
     assert not requirements("clarabel", sys_platform="win32", platform_machine="ARM64")
     assert requirements("clarabel", sys_platform="win32", platform_machine="AMD64")
 
@@ -63,3 +64,4 @@ def test_without_clarabel_the_other_solvers_are_timed_and_a_warning_says_so(monk
     with pytest.warns(UserWarning, match="pip install clarabel"):
         table = wwsvm_core.experiments.subproblem_times(sizes=[4], Cs=[1], instances=1)
     assert set(table.solver) == {"walrus", "shark"}
+    assert "pip install clarabel" in wwsvm_core.experiments.finding(table)

@@ -1,5 +1,7 @@
 """What an experiment's table shows, in words. Nothing here knows what the paper claims."""
 
+from importlib.util import find_spec
+
 import numpy as np
 import pandas as pd
 
@@ -11,6 +13,10 @@ from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.wording import counted
 
 STRAIGHT = 0.95  # The share of the variance that a line must explain for the curve to be called straight.
+NO_CLARABEL = (
+    "Clarabel, the general QP solver, is not installed, so only Walrus and Shark are timed. "
+    "Add it with `pip install clarabel`. On Windows on Arm, that needs an x64 Python."
+)
 
 
 def finding(table: pd.DataFrame) -> str:
@@ -117,7 +123,7 @@ def _spread_over_seeds(scored: pd.DataFrame) -> str:
 def _subproblems(table: pd.DataFrame) -> list[str]:
     seconds = table.pivot_table("seconds", ["varied", "size", "C"], "solver")
     names = SOLVER_NAMES | {"clarabel": "Clarabel"}
-    sentences = []
+    sentences = [] if "clarabel" in seconds or find_spec("clarabel") else [NO_CLARABEL]
     for rival in ("clarabel", "shark"):
         if rival in seconds and "walrus" in seconds:
             multiples = seconds[rival] / seconds.walrus

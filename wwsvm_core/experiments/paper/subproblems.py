@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from wwsvm_core.experiments.paper.findings import NO_CLARABEL
 from wwsvm_core.experiments.paper.tables import Watcher, collect
 from wwsvm_core.jit.lanes import padded_zeros
 from wwsvm_core.subproblem.reference import STEPS_PER_CLASS
@@ -21,10 +22,6 @@ from wwsvm_core.training.clock import Clock
 SIZES = tuple(4**power for power in range(1, 7))
 COSTS = tuple(10.0**power for power in range(-3, 4))
 LEAST_SECONDS = 0.002  # One solve can be shorter than the clock's tick, so it is repeated for this long.
-NO_CLARABEL = (
-    "Clarabel, the general QP solver, is not installed, so only Walrus and Shark are timed. "
-    "Add it with `pip install clarabel`. On Windows on Arm, that needs an x64 Python."
-)
 
 Solve = Callable[[], np.ndarray]
 
