@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wwsvm_core.jit.compiling import kernel
+from wwsvm_core.jit.calling import call_block
+from wwsvm_core.jit.compiling import inlined, kernel
 from wwsvm_core.jit.lanes import padded, padded_zeros
 from wwsvm_core.subproblem.reference import STEPS_PER_CLASS
 from wwsvm_core.subproblem.shark import WORK_ROWS, shark_block
@@ -13,10 +14,13 @@ from wwsvm_core.subproblem.walrus import walrus_block
 from wwsvm_core.support.interruption import checkpoint
 from wwsvm_core.training.clock import Clock
 from wwsvm_core.training.iterate import Iterate, Pairs, Start, weights_of
+from wwsvm_core.training.own_block import OwnBlock
 from wwsvm_core.training.problem import Problem
 from wwsvm_core.training.rows import Rows, RowWork, add_row, fetch_row, rows_of, score_row
 from wwsvm_core.training.scoring import PRODUCTS_IN_CHUNK, half_squared_norm, rows_in_chunk, score_chunks
 from wwsvm_core.training.settings import Settings
+
+EVERY_ROW_SOLVED = -1
 
 
 class Work(NamedTuple):
@@ -24,16 +28,22 @@ class Work(NamedTuple):
     moved: np.ndarray
     row: RowWork
     g: np.ndarray
+    v: np.ndarray
     b: np.ndarray
     block: np.ndarray
 
     @classmethod
     def sized(cls, k: int) -> "Work":
         classes = np.arange(k, dtype=np.int32)
-        g, b = padded_zeros(2, k)
-        return cls(
-            classes, classes.copy(), RowWork.sized(k), g[: k - 1], b[: k - 1], padded_zeros(WORK_ROWS, k)
-        )
+        g, v, b = (vector[: k - 1] for vector in padded_zeros(3, k))
+        return cls(classes, classes.copy(), RowWork.sized(k), g, v, b, padded_zeros(WORK_ROWS, k))
+
+
+@inlined
+def _set_v(g: np.ndarray, norm: float, beta_i: np.ndarray, total: float, v: np.ndarray) -> None:
+    inverse_norm = 1.0 / norm
+    for j in range(len(v)):
+        v[j] = g[j] * inverse_norm + beta_i[j] + total
 
 
 @kernel
@@ -46,10 +56,15 @@ def _visit_rows(
     W: np.ndarray,
     beta: np.ndarray,
     exact: bool,
+    own_block: int,
     work: Work,
-) -> None:
-    """beta[i, j] belongs to row i's j-th wrong class, which is class j + (j >= y)."""
-    scores, amounts, g, b, moved = work.row.scores, work.row.amounts, work.g, work.b, work.moved
+) -> int:
+    """beta[i, j] belongs to row i's j-th wrong class, which is class j + (j >= y).
+
+    `own_block` is the address of a user's solver, or 0. If that fails on a row, the row is returned.
+    """
+    scores, amounts, moved = work.row.scores, work.row.amounts, work.moved
+    g, v, b = work.g, work.v, work.b
     for position, i in enumerate(order):
         fetch_row(rows, order[min(position + 2, len(order) - 1)])
         y, beta_i = labels[i], beta[i]
@@ -61,10 +76,12 @@ def _visit_rows(
             total += beta_i[j]
 
         if exact:
-            v, inverse_norm = g, 1.0 / norms[i]
-            for j in range(len(b)):
-                v[j] = g[j] * inverse_norm + beta_i[j] + total  # line 5
-            walrus_block(v, costs[i], b, work.block)  # line 6
+            _set_v(g, norms[i], beta_i, total, v)  # line 5
+            if not own_block:
+                walrus_block(v, costs[i], b, work.block)  # line 6
+            elif not call_block(own_block, v, costs[i], b):
+                _set_v(g, norms[i], beta_i, total, v)  # for the report, in case the solver wrote over it
+                return i
         else:
             shark_block(g, norms[i], costs[i], b, work.block, STEPS_PER_CLASS * (len(b) + 1))
 
@@ -79,6 +96,7 @@ def _visit_rows(
         if n_moved:
             moved[n_moved] = y
             add_row(rows, i, W, moved[: n_moved + 1], work.row)
+    return EVERY_ROW_SOLVED
 
 
 @kernel
@@ -96,10 +114,20 @@ class PaperLoop:
     """Only allocating and visiting rows are on the clock: the paper pauses it for the objectives."""
 
     def __init__(
-        self, problem: Problem, start: Start | None, settings: Settings, clock: Clock, *, exact: bool
+        self,
+        problem: Problem,
+        start: Start | None,
+        settings: Settings,
+        clock: Clock,
+        *,
+        exact: bool,
+        own_block: OwnBlock | None = None,
     ) -> None:
         self.problem, self.seed, self.clock, self.exact = problem, settings.seed, clock, exact
         n, _, k = problem.shape
+        self.own_block = own_block
+        if own_block:
+            own_block.require_writing(k - 1)
         self.rows = rows_of(problem.X)
         # Shark's worst case on a row is 10·k steps that each cost k.
         self.chunk = max(1, min(rows_in_chunk(self.rows, k), 4 * PRODUCTS_IN_CHUNK // (k * k)))
@@ -125,6 +153,7 @@ class PaperLoop:
     def run_epoch(self, epoch: int, target_gap: Callable[[float], float]) -> Iterate:
         problem = self.problem
         data = self.rows, problem.labels, problem.norms, problem.costs
+        solver = self.exact, self.own_block.address if self.own_block else 0
         # The order depends on nothing but the seed and the epoch, so a resumed run goes on as it would have.
         generator = np.random.default_rng([self.seed, epoch])
         with self.clock:
@@ -132,9 +161,11 @@ class PaperLoop:
         for first in range(0, len(order), self.chunk):
             checkpoint()
             with self.clock:
-                _visit_rows(
-                    *data, order[first : first + self.chunk], self.W, self.beta, self.exact, self.work
-                )
+                chunk = order[first : first + self.chunk]
+                i = _visit_rows(*data, chunk, self.W, self.beta, *solver, self.work)
+            if self.own_block and i != EVERY_ROW_SOLVED:
+                where = f"In epoch {epoch:,}, for X[{problem.kept[i]}],"
+                raise self.own_block.failure(self.work.v, problem.costs[i], self.beta[i], self.work.b, where)
         return self._evaluate()
 
     def _evaluate(self) -> Iterate:

@@ -1,0 +1,52 @@
+"""What a block solver `f(v, C, b)` of a user's own must do, and the words for when it does not."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.functions import name_of, takes
+
+BlockSolver: TypeAlias = Callable[[np.ndarray, float, np.ndarray], object]
+MOST_SHOWN = 12
+
+
+def require_block_solver(function: Any) -> None:
+    if not callable(function):
+        raise InputError(
+            f"A block solver is a function f(v, C, b), not a {type(function).__name__}. "
+            "Give the function's name, without quotes and without calling it."
+        )
+    if not takes(function, 3):
+        raise InputError(f"{name_of(function)} must take the three arguments (v, C, b), and write into b.")
+
+
+def write_float(number: float) -> str:
+    """With every digit, since the last one may be the cause."""
+    return repr(float(number)).removesuffix(".0").replace("e+", "e")
+
+
+def write_floats(numbers: Iterable[float]) -> str:
+    entries = [write_float(number) for number in numbers]
+    more = f", and {len(entries) - MOST_SHOWN:,} more" if len(entries) > MOST_SHOWN else ""
+    return f"[{', '.join(entries[:MOST_SHOWN])}{more}]"
+
+
+def box_fault(b: np.ndarray, C: float) -> str:
+    """What a solver that gave this b did wrong. It is empty if b is within the box."""
+    if np.isnan(b).any():
+        return f"gave NaN for b[{np.isnan(b).argmax()}]. Look for 0/0, or for infinity less infinity."
+    if (outside := (b < 0) | (b > C)).any():
+        j = outside.argmax()
+        return (
+            f"left the box 0 ≤ b ≤ C: b[{j}] is {write_float(b[j])}. Clip every entry to [0, C] at the end."
+        )
+    return ""
+
+
+def unwritten_fault(returned: object) -> str:
+    """What a solver did wrong that left b as it was, though b had to change."""
+    if returned is None or returned is ...:
+        return "wrote nothing into b. Write the answer with `b[:] = …`, since `b = …` only makes a new name."
+    return "returned its answer, and left b as it was. Write it into b with `b[:] = …`."
