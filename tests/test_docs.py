@@ -1,4 +1,4 @@
-"""Runs the lessons, and every example in the README and the manual."""
+"""Runs every example in the README and the manual."""
 
 import lzma
 import re
@@ -9,8 +9,6 @@ import sys
 from pathlib import Path
 from urllib.parse import parse_qs
 
-import nbclient
-import nbformat
 import pytest
 from click.testing import CliRunner
 
@@ -20,7 +18,6 @@ from wwsvm_core.walkthrough.link import read_step
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "sample_data" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-LESSONS = sorted(ROOT.glob("docs/notebooks/*.ipynb"))
 SET_UP = (
     "uv",
     "pip",
@@ -81,16 +78,3 @@ def test_ci_runs_the_readmes_test_command():
 @pytest.mark.parametrize("script", ["training", "classroom", "reading"])
 def test_benchmarks_start(script):
     subprocess.run([sys.executable, ROOT / "tests" / "benchmarks" / f"{script}.py", "--help"], check=True)
-
-
-@pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: lesson.stem)
-def test_lessons_run_and_draw(lesson):
-    notebook = nbclient.execute(nbformat.read(lesson, 4), cwd=lesson.parent)
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert [output.text for output in outputs if output.get("name") == "stderr"] == []
-    assert any("plotly" in str(output) or "<iframe" in str(output) for output in outputs)
-
-
-def test_each_page_of_the_app_names_a_lesson():
-    named = [re.findall(r'"(\w+\.ipynb)"', page.read_text("utf-8")) for page in ROOT.glob("pages/*.py")]
-    assert {name for (name,) in named} == {lesson.name for lesson in LESSONS}

@@ -1,4 +1,4 @@
-"""Where the app and the samples are, in a checkout and in an installed wheel."""
+"""Where the app, the samples and the lessons are, in a checkout and in an installed wheel."""
 
 from pathlib import Path
 
@@ -7,3 +7,4 @@ _ROOT = _PACKAGE / "_webapp" if (_PACKAGE / "_webapp").is_dir() else _PACKAGE.pa
 
 APP_SCRIPT = _ROOT / "app" / "main.py"
 SAMPLE_FOLDER = _ROOT / "sample_data"
+LESSON_FOLDER = _ROOT / "docs" / "notebooks"

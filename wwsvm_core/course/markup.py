@@ -1,0 +1,66 @@
+"""A lesson's prose and code as HTML. Mathematics becomes MathML, which a browser draws by itself."""
+
+import html
+from collections.abc import Callable, Iterable
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from latex2mathml.converter import convert
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import PythonLexer
+
+from wwsvm_core.course.lessons import Cell, Code, Lesson, Prose
+
+
+def lesson_style() -> str:
+    return files(__package__).joinpath("lesson.css").read_text("utf-8")
+
+
+def _coloured(source: str) -> str:
+    return highlight(source, PythonLexer(), HtmlFormatter(nowrap=True))
+
+
+def _mathematics(latex: str, options: dict[str, Any]) -> str:
+    return convert(latex, display="block" if options["display_mode"] else "inline")
+
+
+def _fenced(source: str, language: str, _attributes: str) -> str:
+    return _coloured(source) if language == "python" else ""
+
+
+def prose_html(markdown: str) -> str:
+    parser = MarkdownIt("commonmark", {"highlight": _fenced}).enable("table")
+    return parser.use(dollarmath_plugin, renderer=_mathematics, double_inline=True).render(markdown)
+
+
+@cache
+def cell_html(cell: Cell) -> str:
+    if isinstance(cell, Prose):
+        return prose_html(cell.source)
+    code = f"<pre><code>{_coloured(cell.source)}</code></pre>"
+    if isinstance(cell, Code) and cell.folded:
+        return f'<details class="folded"><summary>Show the code</summary>{code}</details>'
+    return code
+
+
+def contents_html(lessons: Iterable[Lesson], address: Callable[[str], str]) -> str:
+    """A card for each lesson. `address` gets a lesson's name."""
+    cards = (
+        f'<li><h2><a href="{address(lesson.name)}">{html.escape(lesson.title)}</a></h2>'
+        f"{prose_html(lesson.summary)}</li>"
+        for lesson in lessons
+    )
+    return f'<ul class="cards">{"".join(cards)}</ul>'
+
+
+def neighbours_html(lessons: list[Lesson], lesson: Lesson) -> str:
+    """Links to the lessons before and after, in the form that a notebook gives them."""
+    place = lessons.index(lesson)
+    before = [(other, f"← {other.title}") for other in lessons[:place][-1:]]
+    after = [(other, f"Next: {other.title} →") for other in lessons[place + 1 :][:1]]
+    links = (f'<a href="{other.path.name}">{html.escape(text)}</a>' for other, text in before + after)
+    return f'<nav class="neighbours">{"".join(links)}</nav>'
