@@ -9,6 +9,7 @@ from scipy import sparse
 from sklearn.exceptions import ConvergenceWarning
 
 from wwsvm_core import WWSVC, race, train
+from wwsvm_core.figures.race_player.updates import race_update
 from wwsvm_core.training.paper_loop import PaperLoop
 from wwsvm_core.training.result import Epoch
 from wwsvm_core.training.stalling import has_stalled
@@ -59,13 +60,19 @@ def with_timestamps():
     return pd.DataFrame({"a": X[:, 0], "when": 1.7e9 + 1e4 * np.arange(20), "b": X[:, 1]}), y
 
 
-BLAME = r'by epoch (512|1,024):.*stopped moving.*to blame: "when" reaches 1.7e\+09\. Scale'
+BLAME = r'by epoch (512|1,024):.*stopped moving\. Columns .* to blame: "when" reaches 1.7e\+09\. Scale'
 
 
 @pytest.mark.parametrize("fit", [train, race, WWSVC().fit], ids=["train", "race", "WWSVC"])
 def test_a_stalled_run_names_the_column(fit):
     with pytest.warns(ConvergenceWarning, match=BLAME):
         fit(*with_timestamps())
+
+
+def test_the_races_player_gives_shared_advice_once():
+    with pytest.warns(ConvergenceWarning):
+        shown = str(race_update(race(*with_timestamps())))
+    assert shown.count("did not converge") == 2 and shown.count("to blame") == 1
 
 
 def test_tol_0_runs_all_its_epochs():

@@ -7,11 +7,11 @@ from contextvars import ContextVar
 import numpy as np
 
 from wwsvm_core.support.wording import quoted
+from wwsvm_core.training.certificate import EPSILON
 from wwsvm_core.training.problem import Problem
 
 OUT_OF_SCALE = 100  # A column is to blame at this many times the size of the median column, or of 1.
 MOST_NAMED = 3
-ROUNDING_MATTERS = 1e12  # From this C·‖x‖² on, the rounding of a margin can outweigh ½‖W‖².
 
 Names = Callable[[], Sequence[str] | None]  # A call, since millions of names take long and are seldom needed.
 given_names: ContextVar[Names] = ContextVar("given_names", default=lambda: None)
@@ -49,11 +49,11 @@ def _columns_to_blame(problem: Problem, names: Names) -> str:
     return ", ".join(parts) + (f", and {more:,} more" if more else "")
 
 
-def advice(problem: Problem, solver: str, stalled: bool, names: Names) -> str:
+def advice(problem: Problem, solver: str, target_gap: float, stalled: bool, names: Names) -> str:
     """The sentences that follow "… did not converge"."""
     sentences = ["It ended early, because the gap had stopped moving."] if stalled else []
-    if (largest := float(np.max(problem.costs * problem.norms, initial=0))) >= ROUNDING_MATTERS:
-        sentences.append(f"C·‖x‖² reaches {largest:.2g}, where rounding can hide more loss than the target.")
+    if EPSILON * problem.costs.sum() >= target_gap:  # Each margin near 1 may be out by ε.
+        sentences.append("At this C and scale, rounding can hide more loss than the target.")
     if blamed := _columns_to_blame(problem, names):
         sentences.append(f"Columns on a large scale are to blame: {blamed}.")
     remedies = ["Scale the columns", "lower C"]

@@ -176,7 +176,7 @@ class Run:
     def limit_advice(self) -> str:
         """What to tell someone whose run stalled, or ended at its epoch limit."""
         last = self.history[-1]
-        why = advice(self.problem, self.solver.name, self.stalled, self._column_names)
+        why = advice(self.problem, self.solver.name, self.target_gap, self.stalled, self._column_names)
         return (
             f"{self.solver.title} did not converge by epoch {last.epoch:,}: its gap is {last.gap:.3g} "
             f"and the target is {self.target_gap:.3g}. {why}"

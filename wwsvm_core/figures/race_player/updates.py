@@ -1,6 +1,7 @@
 """What the player is told about a race. A server asks many times a second, so only new laps are written."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
@@ -45,7 +46,9 @@ class Recording:
 
     @classmethod
     def of_race(cls, contest: "Race") -> "Recording":
-        explanation = " ".join([contest.explanation, *contest.notes]).strip()
+        sentences = [sentence for note in contest.notes for sentence in re.split(r"(?<=\.) ", note)]
+        once_each = dict.fromkeys(sentences)  # Solvers that fail on one problem get much the same advice.
+        explanation = " ".join([contest.explanation, *once_each]).strip()
         return cls(contest._tracks, contest.target_gap, contest.verdict, explanation)
 
 
