@@ -26,5 +26,8 @@ __all__, __getattr__, __dir__ = lazy_names(
         "accuracy_table": ".paper",
         "subproblem_times": ".paper",
         "linear_convergence": ".paper",
+        "threshold": ".window",
+        "support_vectors": ".pairs",
+        "sweep_link": ".links",
     },
 )

@@ -1,10 +1,12 @@
 """Walrus against Shark on one subproblem."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
+from wwsvm_core.figures.stepping import Picture, spread_steps, with_steps
 from wwsvm_core.figures.style import INK, MUTED, PAPER, base_layout, solver_line
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.walkthrough.block_race import CLASS_COUNTS, BlockRace, mean_work, race_block
@@ -95,7 +97,7 @@ def errors_figure(race: BlockRace, steps: int | None = None) -> dict[str, Any]:
     heights = np.maximum(errors, 10.0**floor)[: None if steps is None else steps + 1]
     shark = {
         "y": heights,
-        "customdata": errors,
+        "customdata": errors[: len(heights)],
         "mode": "lines+markers" if len(errors) < 60 else "lines",
         "line": solver_line("shark"),
         "name": "Shark",
@@ -144,14 +146,33 @@ def work_figure(C: Any) -> dict[str, Any]:
     return {"data": lines, "layout": layout}
 
 
+def _caption(race: BlockRace, step: int) -> str:
+    error = race.errors[step]
+    distance = f"{error:.2g} from the answer" if error > 1e-14 * race.C else "at the answer"
+    if step == 0:
+        return f"Shark’s start<br>It is {distance}."
+    j = np.abs(race.path[step] - race.path[step - 1]).argmax()
+    move = f"b<sub>{j + 1}</sub> moves to {race.path[step, j]:.4g}"
+    return f"Step {step:,} of {race.steps:,}: {move}.<br>Shark is {distance}."
+
+
+def _stepped(draw: Callable[[BlockRace, int], dict[str, Any]], race: BlockRace) -> go.Figure:
+    """It opens on the whole path. Only Shark's trace moves, which is the last."""
+    pictures = [
+        Picture(_caption(race, step), draw(race, step)["data"][-1:]) for step in spread_steps(race.steps)
+    ]
+    whole = draw(race, race.steps)
+    return with_steps(pictures, whole["layout"], -1, scenery=whole["data"][:-1])
+
+
 def block_paths(v: Any, C: float, start: Any = None) -> go.Figure:
-    """For three classes: the objective's contours over [0, C]², Shark's zigzag and Walrus's answer."""
-    return go.Figure(paths_figure(race_block(v, C, start)))
+    """For three classes: the contours over [0, C]², Walrus's answer, and Shark's zigzag step by step."""
+    return _stepped(paths_figure, race_block(v, C, start))
 
 
 def block_errors(v: Any, C: float, start: Any = None) -> go.Figure:
     """Shark's distance from the exact answer, step by step."""
-    return go.Figure(errors_figure(race_block(v, C, start)))
+    return _stepped(errors_figure, race_block(v, C, start))
 
 
 def block_work(C: float = 1.0) -> go.Figure:

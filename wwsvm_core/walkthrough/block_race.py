@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,7 @@ class BlockRace:
     def steps(self) -> int:
         return len(self.path) - 1
 
-    @property
+    @cached_property
     def errors(self) -> np.ndarray:
         """The largest error of any coordinate, at each of Shark's iterates."""
         return np.abs(self.path - self.exact).max(axis=1)

@@ -1,0 +1,29 @@
+"""A link from a notebook to a moment in the app."""
+
+import html
+from dataclasses import dataclass
+
+from wwsvm_core.subproblem.exact import write_in_full
+from wwsvm_core.subproblem.trace import Trace
+from wwsvm_core.support.checks import require_type
+from wwsvm_core.walkthrough.link import read_step, write_query
+
+
+@dataclass(frozen=True, repr=False)
+class Link:
+    text: str
+    address: str
+
+    def __repr__(self) -> str:
+        return f"{self.text}: {self.address}"
+
+    def _repr_html_(self) -> str:
+        return f'<p><a href="{html.escape(self.address)}">{html.escape(self.text)}</a></p>'
+
+
+def sweep_link(trace: Trace, step: int = 0, text: str = "Open this sweep in the app") -> Link:
+    """The Sweep page at one step of a trace, on the app's default port. The link has `address`."""
+    require_type("trace", trace, Trace, "a result of trace_sweep")
+    step = read_step(str(step), last=len(trace.steps) + 1)
+    v, C = " ".join(map(write_in_full, trace.v)), write_in_full(trace.C)
+    return Link(text, f"http://localhost:8501/?{write_query(v, C)}&step={step}")

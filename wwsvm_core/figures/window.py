@@ -1,0 +1,89 @@
+"""The idea behind the sweep: one threshold γ fixes all of b, and is right when b adds up to it."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+import plotly.graph_objects as go
+
+from wwsvm_core.figures import style
+from wwsvm_core.figures.stepping import Picture, with_steps
+from wwsvm_core.subproblem.exact import read_vector, write_decimal
+from wwsvm_core.subproblem.trace import Trace, trace_sweep
+from wwsvm_core.support.errors import InputError
+
+MAX_BARS = 20
+MAX_SIZE = 10**6
+_MOST_GUESSES = 30
+
+
+def _guesses(trace: Trace) -> list[Fraction]:
+    """Round values from the tallest bar down to 0, and the answer."""
+    top = max(trace.v) if max(trace.v) > 0 else trace.C
+    unit = Fraction(10) ** math.floor(math.log10(top / _MOST_GUESSES))
+    spacing = next(unit * factor for factor in (1, 2, 5, 10) if unit * factor * _MOST_GUESSES >= top)
+    return sorted({trace.gamma, *(spacing * n for n in range(math.ceil(top / spacing) + 1))}, reverse=True)
+
+
+def _caption(gamma: Fraction, total: Fraction) -> str:
+    if total == gamma:
+        verdict = "<b>They agree, so this b is the answer.</b>"
+    elif total < gamma:
+        verdict = "The stack is short of the line: lower γ."
+    else:
+        verdict = "The stack is over the line: raise γ."
+    return f"γ = {write_decimal(gamma, 4)} gives Σb = {write_decimal(total, 4)}.<br>{verdict}"
+
+
+def _picture(trace: Trace, gamma: Fraction) -> Picture:
+    b = [min(max(value - gamma, Fraction(0)), trace.C) for value in trace.v]
+    size, floor, top = len(b), float(gamma), float(gamma + trace.C)
+    colours = [style.AT_C if part == trace.C else style.MIDDLE for part in b]
+    parts = {
+        "type": "bar",
+        "x": [*range(1, size + 1), *[size + 1.5] * size],  # in their bars, and again in the stack
+        "base": [floor] * size + [float(sum(b[:j])) for j in range(size)],
+        "y": [float(part) for part in b] * 2,
+        "width": 0.7,
+        "marker": {"color": colours * 2, "line": {"color": style.PAPER, "width": 1}},
+        "customdata": [[j, float(part)] for j, part in enumerate(b, 1)] * 2,
+        "hovertemplate": "b<sub>%{customdata[0]}</sub> = %{customdata[1]:.4~g}<extra></extra>",
+    }
+    edge = {"mode": "lines+text", "textposition": "middle right", "hoverinfo": "skip", "cliponaxis": False}
+    lower = edge | {"x": [0.4, size + 2.1], "y": [floor] * 2, "text": ["", " γ"]}
+    upper = edge | {"x": [0.4, size + 0.6], "y": [top] * 2, "text": ["", "γ + C"], "textposition": "top left"}
+    lower["line"], upper["line"] = {"color": style.INK, "width": 2.5}, {"color": style.MUTED, "width": 1.5}
+    return Picture(_caption(gamma, sum(b, Fraction(0))), [parts, upper, lower])
+
+
+def threshold(v: Any, C: Any) -> go.Figure:
+    """Slide the window [γ, γ + C] down the bars of v, until the parts inside it stack up to γ."""
+    trace = trace_sweep(read_vector(v, max_entries=MAX_BARS), C)
+    if max(*map(abs, trace.v), trace.C, 1 / trace.C) > MAX_SIZE or 0 < max(trace.v) * MAX_SIZE < 1:
+        raise InputError("Here C and the largest entry of v must have sizes between 1e-6 and 1e6.")
+    guesses, size = _guesses(trace), len(trace.v)
+    places = list(range(1, size + 1))
+    bars = {
+        "type": "bar",
+        "x": places,
+        "y": [float(value) for value in trace.v],
+        "width": 0.7,
+        "marker": {"color": style.translucent(style.AT_ZERO, 0.35), "line": {"width": 0}},
+        "hovertemplate": "v<sub>%{x}</sub> = %{y}<extra></extra>",
+    }
+    low, high = float(min(*trace.v, 0)), float(guesses[0] + min(trace.C, guesses[0]))
+    layout = style.base_layout(
+        xaxis={
+            "tickvals": [*places, size + 1.5],
+            "ticktext": [*(f"v<sub>{j}</sub>" for j in places), "Σb"],
+            "range": [0.4, size + 2.6],
+            "fixedrange": True,
+        },
+        yaxis={"range": [low - 0.03 * (high - low), high + 0.08 * (high - low)], "fixedrange": True},
+        barmode="overlay",
+        showlegend=False,
+        height=340,
+    )
+    # It opens on the way down, where there is something in the window and still something to find.
+    shown = 2 * guesses.index(trace.gamma) // 3
+    return with_steps([_picture(trace, gamma) for gamma in guesses], layout, shown, [bars])
