@@ -12,6 +12,7 @@ import zipfile
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import psutil
 import pytest
 
@@ -193,3 +194,27 @@ def test_mangled_bytes_read_or_are_refused(clean, workbook, reported):
             assert np.isfinite(X if isinstance(X, np.ndarray) else X.data).all(), file
             outcomes.add("read")
     assert outcomes == {"read", "refused"}
+
+
+def repeated_texts(rows, dtype):
+    words = pd.Categorical.from_codes(np.arange(rows) % 2, ["a" * 5000, "b" * 5000])
+    return pd.DataFrame({"words": words, "class": np.arange(rows) % 3}).astype({"words": dtype}).to_parquet()
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (
+            lambda book: book(lambda b: b["S"].cell(100_000, 50, "x"), S=[["x", "class"], [1, "a"]]),
+            "stray cells",
+        ),
+        (lambda book: repeated_texts(6000, "category"), "30 MB of unpacked data"),
+        (lambda book: repeated_texts(6000, object), "30 MB of unpacked data"),
+        (lambda book: (b"1," * 5000 + b"a\n") * 20, "5,001 columns needs about"),
+    ],
+)
+def test_small_files_do_not_get_past_the_memory_limit(monkeypatch, workbook, make, message):
+    file = make(workbook)
+    monkeypatch.setenv("WWSVM_MEMORY_LIMIT_MB", "50")
+    with pytest.raises(InputError, match=message):
+        read_dataset(file)

@@ -1,4 +1,4 @@
-"""Which data a visitor works on. An upload takes the place of the last only once it has been read."""
+"""Which data a visitor works on. An upload replaces the last once it is read and has a label."""
 
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ from wwsvm_ui.visit.visit import File
 class Choice:
     picked: Source | None = None  # Until the visitor picks, each page shows the sample that suits it.
     own: Source | None = None
-    # Uploads that are not in use yet: they were refused, or the test file came before its training file.
+    # Uploads that are not in use yet: refused, with an open label, or a test file before its training file.
     new_training: Source | None = None
     new_test: RowsFile | None = None
     account_open: bool = False
@@ -41,8 +41,8 @@ class Choice:
     def accept_readable_uploads(self) -> None:
         """Those that are refused stay on offer, since other options may make them readable."""
         with suppress(InputError):
-            if source := self.new_training:
-                source.dataset()
+            source = self.new_training
+            if source and not source.label_candidates():
                 self.pick(source)
                 self.own, self.new_training, self.account_open = source, None, True
             if self.own and self.new_test and not self.test_is_waiting:

@@ -33,16 +33,18 @@ def unless_refused(step: Callable[[], Result]) -> Result | None:
         return None
 
 
-def label_control(place: str, source: Source) -> None:
+def choose_label(source: Source, name: str) -> None:
+    source.keywords["label"] = name
+    _set_roles(source, {name: None})
+
+
+def label_control(place: str, source: Source, *, asking: bool = False) -> None:
     contents, dataset = unless_refused(source.contents), unless_refused(source.dataset)
     if not isinstance(contents, Table):
         return
 
-    def store(name: str) -> None:
-        source.keywords["label"] = name
-        _set_roles(source, {name: None})
-
-    label = Binding(f"{place}_label", dataset.label if dataset else source.keywords.get("label"), store)
+    shown = dataset.label if dataset and not asking else source.keywords.get("label")
+    label = Binding(f"{place}_label", shown, lambda name: choose_label(source, name))
     names, hint = [column.name for column in contents.columns], "The column that holds each row's class."
     menu("Label", label, names, width=230, look="beside", placeholder="Choose a column", hint=hint)
 

@@ -1,22 +1,26 @@
 """Choose a sample or upload a file, and see what was understood. The pages that train share the choice."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import streamlit as st
 
+from wwsvm_core.data.account import preview
 from wwsvm_core.data.samples import SAMPLES, SYNTHETIC
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.memory import OverBudget
+from wwsvm_core.support.shortening import short_names
 from wwsvm_ui.data.account import show_account, show_summary
 from wwsvm_ui.data.choice import Choice
 from wwsvm_ui.data.file_options import file_controls
-from wwsvm_ui.data.options import label_control, options_panel, unless_refused
+from wwsvm_ui.data.options import choose_label, label_control, options_panel, unless_refused
 from wwsvm_ui.data.source import ChosenData, Source
 from wwsvm_ui.visit.visit import current_visit, visitors
 from wwsvm_ui.widgets.fields import Binding, attribute, button, menu, symbol_field
 from wwsvm_ui.widgets.messages import escape_markdown
 from wwsvm_ui.widgets.uploads import FORMS, remove_button, uploader
 
+_MOST_CANDIDATES = 6  # The Label menu has every column.
 _TEST_FILE = "Rows to score on, with the columns of your training file. Without it, some rows are held out."
 
 
@@ -79,11 +83,14 @@ def _offered_uploads(choice: Choice) -> None:
         busy = _show_refusal(
             f"{training.file.name} was not used, and nothing has changed. ", training.dataset
         )
+        candidates = unless_refused(training.label_candidates) or ()
+        if candidates:
+            _ask_for_label(training, candidates)
         with st.container(horizontal=True, vertical_alignment="center"):
             if busy:
                 button("Try again", training.free_memory, key="retry_training")
             else:
-                label_control("new", training)
+                label_control("new", training, asking=bool(candidates))
                 with st.popover("Read it differently"), st.container(width=520):
                     options_panel("new", training)
             remove_button("new_training", training.file, lambda: setattr(choice, "new_training", None))
@@ -99,6 +106,16 @@ def _offered_uploads(choice: Choice) -> None:
             with st.popover("Read the test file differently"), st.container(width=520):
                 file_controls("new_test", test.keywords, unless_refused(lambda: own.test_contents(test)))
         remove_button("new_test", test.file, lambda: setattr(choice, "new_test", None))
+
+
+def _ask_for_label(source: Source, candidates: Sequence[str]) -> None:
+    name = escape_markdown(source.dataset().name)
+    st.info(f"Which column of **{name}** should be predicted? Nothing in the file settles it.")
+    st.dataframe(source.derived("first rows", lambda data: preview(data, 3)), placeholder="missing")
+    with st.container(horizontal=True):
+        shown = candidates[:_MOST_CANDIDATES]
+        for at, (column, title) in enumerate(zip(shown, short_names(shown), strict=True)):
+            button(title, partial(choose_label, source, column), key=f"label_candidate_{at}")
 
 
 def _show_refusal(opening: str, step: Callable[[], object]) -> bool:

@@ -1,6 +1,6 @@
 """A sample or an uploaded file with its options, and the data sets that they lead to."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field, fields
 from functools import lru_cache
@@ -10,6 +10,7 @@ from uuid import uuid4
 from wwsvm_core.data.dataset import Dataset, dataset_like, training_dataset
 from wwsvm_core.data.formats.contents import Contents, Expectation, Table
 from wwsvm_core.data.formats.recognition import parse_file
+from wwsvm_core.data.guessing.label_guess import OpenLabel
 from wwsvm_core.data.options import ColumnOptions, FileOptions
 from wwsvm_core.data.samples import SYNTHETIC, SYNTHETIC_CLASSES, sample_contents, sample_options
 from wwsvm_core.data.splitting import hold_out
@@ -111,6 +112,10 @@ class Source:
             )
 
         return self._once("dataset", self._dataset_key(), read)
+
+    def label_candidates(self) -> Sequence[str]:
+        """The columns to ask the visitor about, if nothing settles the label."""
+        return next((note.candidates for note in self.dataset().notes if isinstance(note, OpenLabel)), ())
 
     def test_contents(self, test: RowsFile) -> Contents:
         names, (name, data) = self.dataset().schema.columns, test.file

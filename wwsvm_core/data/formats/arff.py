@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from wwsvm_core.data.cells import name_key
 from wwsvm_core.data.formats.contents import (
     Column,
     Row,
@@ -22,13 +23,15 @@ from wwsvm_core.data.formats.contents import (
 )
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.memory import require_memory
-from wwsvm_core.support.wording import Caution, counted, quoted
+from wwsvm_core.support.wording import Caution, counted, listed, quoted
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 _ATTRIBUTE = re.compile(rf"@attribute\s+({_QUOTED}|[^\s{{]+)\s*(.*)", re.IGNORECASE)
 _VALUE = re.compile(rf"\s*+((?:\d++\s++)?(?:{_QUOTED})|(?!['\"])[^,]*+)\s*+(,|$)")
-_UNCOMMENTED = re.compile(rf"(?:{_QUOTED}|(?<=\S)%|[^%])*+")
-_WEIGHT = re.compile(r",\s*\{\s*[-+.\deE]+\s*\}$")
+# "%" starts a comment, except in a name such as fat% or at the end of a value such as 10%.
+_DECLARATION = re.compile(rf"(?:{_QUOTED}|(?<=\S)%|[^%])*+")
+_ROW = re.compile(rf"(?:{_QUOTED}|(?<=\d)%(?=\s*+(?:[,{{}}]|$))|[^%])*+")
+_WEIGHT = re.compile(r"(?<=.)(?:,\s*+)?\{\s*+[-+.\deE]++\s*+\}$")
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
 _KINDS = {"numeric": "numeric", "real": "numeric", "integer": "numeric", "date": "date", "string": None}
 
@@ -47,26 +50,34 @@ def read_arff(text: bytes) -> Table:
     start = re.search(rb"(?im)^[ \t]*@data\b[^\n]*\n?", text)
     if start is None:
         raise InputError("The ARFF file has no @data line. Check that it was downloaded in full.")
-    attributes = _attributes(text[: start.start()])
+    declarations = _declarations(text[: start.start()])
+    attributes = _attributes(declarations)
     body, first_line = text[start.end() :], text.count(b"\n", 0, start.end()) + 1
     notes: list[str] = []
     names = distinct_names([attribute.name for attribute in attributes], notes)
     is_sparse = re.search(rb"(?m)^[ \t]*\{", body) is not None if b"{" in body else False
     cells, lines = (_sparse_cells if is_sparse else _dense_cells)(body, first_line, attributes, notes)
-    columns = [
-        Column(name, column, declared="numeric" if isinstance(column, SparseCells) else attribute.kind)
-        for name, column, attribute in zip(names, cells, attributes, strict=True)
-    ]
+    columns = []
+    roles = _roles(declarations, attributes)
+    for name, column, attribute, role in zip(names, cells, attributes, roles, strict=True):
+        kind = "numeric" if isinstance(column, SparseCells) else attribute.kind
+        columns.append(Column(name, column, declared=kind, role=role))
+        if kind == "categorical":
+            _note_undeclared(attribute, column, lines, notes)
     return Table("sparse ARFF" if is_sparse else "ARFF", columns, lines, notes)
 
 
-def _attributes(header: bytes) -> list[_Attribute]:
+def _declarations(header: bytes) -> list[tuple[int, str]]:
     declarations: list[tuple[int, str]] = []
-    for number, line in _lines(header, 1, []):
+    for number, line in _lines(header, 1, _DECLARATION):
         if line.startswith(("@", "#")) or not declarations:
             declarations.append((number, line))
         else:  # A long list of values goes on over several lines.
             declarations[-1] = (declarations[-1][0], f"{declarations[-1][1]} {line}")
+    return declarations
+
+
+def _attributes(declarations: list[tuple[int, str]]) -> list[_Attribute]:
     attributes = [_attribute(*found) for found in declarations if found[1].lower().startswith("@attribute")]
     if not attributes:
         raise InputError("The ARFF file declares no @attribute. Check that it was downloaded in full.")
@@ -89,16 +100,43 @@ def _attribute(number: int, line: str) -> _Attribute:
     )
 
 
-def _lines(text: bytes, first_line: int, notes: list[str]) -> Iterator[tuple[int, str]]:
-    weighted = False
+def _roles(declarations: list[tuple[int, str]], attributes: list[_Attribute]) -> list[str | None]:
+    """KEEL's files name their label in @outputs, and their features in @inputs."""
+    named: dict[str, set[str]] = {}
+    for number, line in declarations:
+        if found := re.match(r"(?i)@(input|output)s?\s+(.+)", line):
+            named[found[1].lower()] = {name_key(_unquote(name)) for name in _split(found[2], number)}
+    keys = [name_key(attribute.name) for attribute in attributes]
+    outputs, inputs = named.get("output", set()), named.get("input", set())
+    left_out = set(keys) - inputs if outputs and inputs and inputs <= set(keys) else set()
+    return ["label" if key in outputs else "ignored" if key in left_out else None for key in keys]
+
+
+def _note_undeclared(
+    attribute: _Attribute, cells: pa.ChunkedArray, lines: np.ndarray, notes: list[str]
+) -> None:
+    undeclared = pc.invert(pc.is_in(cells, pa.array(["", *attribute.values], pa.string())))
+    if pc.any(undeclared).as_py():
+        values, first = cells.filter(undeclared).unique().to_pylist(), lines[np.argmax(undeclared.to_numpy())]
+        note = f"{quoted(attribute.name)} has {listed(values, 3)}, from line {first}"
+        notes.append(Caution(f"{note}, which its @attribute line does not declare. Check the spelling."))
+
+
+def _lines(text: bytes, first_line: int, uncommented: re.Pattern[str]) -> Iterator[tuple[int, str]]:
     for number, raw in enumerate(io.BytesIO(text), first_line):
         line = raw.decode().strip()
-        if "%" in line and (kept := _UNCOMMENTED.match(line)):
+        if "%" in line and (kept := uncommented.match(line)):
             line = kept[0].strip()
-        if line.endswith("}") and (weight := _WEIGHT.search(line)):
-            line, weighted = line[: weight.start()].strip(), True
         if line:
             yield number, line
+
+
+def _data_lines(body: bytes, first_line: int, notes: list[str]) -> Iterator[tuple[int, str]]:
+    weighted = False
+    for number, line in _lines(body, first_line, _ROW):
+        if line.endswith("}") and (weight := _WEIGHT.search(line)):
+            line, weighted = line[: weight.start()].strip(), True
+        yield number, line
     if weighted:
         notes.append(Caution("The rows' weights, in braces, are not used: every row counts the same."))
 
@@ -144,7 +182,7 @@ def _dense_cells(
     require_table_size(min(body.count(b"\n") + 1, len(body) // width + 1), width)
     rows: Iterator[Row] = (
         (number, [_cell(value) for value in _dense_values(number, line, width)])
-        for number, line in _lines(body, first_line, notes)
+        for number, line in _data_lines(body, first_line, notes)
     )
     return gather_columns(rows, width)
 
@@ -185,7 +223,7 @@ def _sparse_cells(
     numbers = [array("d") for _ in attributes]
     texts: list[list[str]] = [[] for _ in attributes]
     lines: list[int] = []
-    for number, line in _lines(body, first_line, notes):
+    for number, line in _data_lines(body, first_line, notes):
         for j, value in _sparse_pairs(number, line, width).items():
             rows[j].append(len(lines))
             if numeric[j]:

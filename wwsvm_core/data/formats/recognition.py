@@ -12,7 +12,7 @@ from wwsvm_core.data.formats.encoding import to_utf8
 from wwsvm_core.data.formats.frame import read_frame
 from wwsvm_core.data.formats.libsvm import is_libsvm, read_libsvm
 from wwsvm_core.data.formats.parquet import read_parquet
-from wwsvm_core.data.formats.unpacking import Source, load_bytes, unpack
+from wwsvm_core.data.formats.unpacking import NUMPY_VERDICT, Source, load_bytes, unpack
 from wwsvm_core.data.formats.workbook import read_workbook
 from wwsvm_core.data.options import FileOptions
 from wwsvm_core.support.errors import InputError
@@ -24,7 +24,7 @@ _OTHER_BINARY = {
     rb"%PDF-": f"a PDF. {_AS_CSV}",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture. Choose a file of rows and columns.",
     rb"\x80[\x02-\x05]": f"a Python pickle, which can run code and is never opened. {_AS_CSV}",
-    rb"\x93NUMPY": f"a NumPy array. {_AS_CSV}",
+    rb"\x93NUMPY": NUMPY_VERDICT,
     rb"\x89HDF|MATLAB \d": f"an HDF5 or MATLAB file. {_AS_CSV}",
     rb"SQLite format": f"a SQLite database. {_AS_CSV}",
     rb"RD[XA][23]\n|X\n\0\0\0": "an R data file. Export it with write.csv.",

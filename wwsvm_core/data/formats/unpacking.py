@@ -22,6 +22,11 @@ from wwsvm_core.support.wording import listed, quoted
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
 
+NUMPY_VERDICT = (
+    "NumPy data. In Python, give its arrays to train(X, y), "
+    'or export them with pandas.DataFrame(X).assign(label=y).to_csv("data.csv", index=False).'
+)
+
 _STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
@@ -80,35 +85,40 @@ def _unpack_once(data: bytes) -> bytes | None:
             _require_size(sum(member.file_size for member in archive.infolist()), "Unpacked, the file is")
             if _WORKBOOK_PARTS & set(archive.namelist()):
                 return None
-            name = _only_file([member.filename for member in archive.infolist() if not member.is_dir()])
+            name = _only_file(
+                {file.filename: file.file_size for file in archive.infolist() if not file.is_dir()}
+            )
             return _inflate(archive.open(name), lambda: 1.0)
     if data[257:263] in (b"ustar\0", b"ustar "):
         with tarfile.open(fileobj=packed) as bundle:
-            member = bundle.getmember(_only_file([member.name for member in bundle if member.isfile()]))
+            member = bundle.getmember(_only_file({file.name: file.size for file in bundle if file.isfile()}))
             _require_size(member.size, "Unpacked, the file is")
             return _inflate(bundle.extractfile(member), lambda: 1.0)
     return None
 
 
-def _only_file(names: list[str]) -> str:
+def _only_file(sizes: dict[str, int]) -> str:
     def is_clutter(path: PurePosixPath) -> bool:
         return "__MACOSX" in path.parts or path.name.startswith(".") or path.name == "Thumbs.db"
 
-    names = [name for name in names if not is_clutter(PurePosixPath(name))]
+    names = [name for name in sizes if not is_clutter(PurePosixPath(name))]
     if not names:
         raise InputError("The archive holds no file. Pack the data file again.")
     if "[Content_Types].xml" in names:
         raise InputError("This is a document, not a workbook. Save its table as CSV.")
+    if all(name.endswith(".npy") for name in names):
+        raise InputError(f"This file is {NUMPY_VERDICT}")
     if len(names) > 1:
+        likeliest = max(names, key=lambda name: (_is_table(name), "train" in name.lower(), sizes[name]))
         raise InputError(
             f"The archive holds {len(names):,} files: {listed(names)}. "
-            f"Unpack it and choose the one with the data, such as {quoted(min(names, key=_unlike_data))}."
+            f"Unpack it and choose the one with the data, such as {quoted(likeliest)}."
         )
     return names[0]
 
 
-def _unlike_data(name: str) -> bool:
-    return not name.lower().endswith((".csv", ".data", ".arff", ".xlsx", ".xls", ".tsv", ".parquet"))
+def _is_table(name: str) -> bool:
+    return name.lower().endswith((".csv", ".data", ".arff", ".xlsx", ".xls", ".tsv", ".parquet"))
 
 
 def _inflate(stream: Any, share_read: Callable[[], float]) -> bytes:

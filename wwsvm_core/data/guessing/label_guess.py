@@ -1,4 +1,4 @@
-"""Which column is the label: by its name, its place, and whether its values look like classes."""
+"""Which column is the label: the one that the file declares, or else by name, place and values."""
 
 from collections.abc import Sequence
 
@@ -10,16 +10,32 @@ from wwsvm_core.support.wording import Caution, listed, quoted
 
 _ENOUGH_ROWS = 20
 _CLOSE = 1.0  # A rival within this score is mentioned.
+_TELLING = 5.0  # A name with this score says that the column is the label.
+_SUGGESTIVE = 2.0
+
+
+class OpenLabel(Caution):
+    """Nothing settles which column is the label. A program goes on with the guess, and a page asks."""
+
+    candidates: Sequence[str] = ()  # the guess first
 
 
 def guess_label(profiles: Sequence[Profile], notes: list[str]) -> Profile:
+    declared = [profile for profile in profiles if profile.column.role == "label"]
+    if len(declared) == 1:
+        notes.append(f"The file declares that the label is {quoted(declared[0].name)}. Option: label.")
+        return declared[0]
+    if declared:
+        notes.append(_open_label(declared))
+        return declared[0]
     # An empty column named as a label is still the label: the file is probably one to predict.
     usable = [
         profile
         for profile in profiles
-        if profile.kind in ("numeric", "text") or (profile.kind == "empty" and _name_score(profile) > 5)
+        if profile.kind in ("numeric", "text")
+        or (profile.kind == "empty" and _name_score(profile) > _TELLING)
     ]
-    usable = [profile for profile in usable if not profile.is_sparse] or usable
+    usable = [profile for profile in usable if not profile.is_sparse and not profile.column.role] or usable
     if not usable:
         raise InputError(
             "No column holds classes: all are empty or dates. Add a column with each row's class."
@@ -45,19 +61,48 @@ def guess_label(profiles: Sequence[Profile], notes: list[str]) -> Profile:
     scores = {profile: score(profile) for profile in usable}
     best = max(reversed(usable), key=scores.__getitem__)
 
+    # In ARFF, the class comes last by custom.
+    is_settled = _name_score(best) >= _TELLING or (best is last and best.table.form.endswith("ARFF"))
+
     def is_rival(other: Profile) -> bool:
         lead = scores[best] - scores[other]
-        return other is not best and (lead < _CLOSE or (lead == _CLOSE and other.kind == "text"))
+        if scores[best] > 0 and (lead < _CLOSE or (lead == _CLOSE and other.kind == "text")):
+            return True
+        if is_settled:
+            return False
+        is_at_end = other is last or other is usable[-1]
+        is_named_as_well = _name_score(other) >= 0 and _name_score(best) - _name_score(other) < _SUGGESTIVE
+        return (is_at_end or is_named_as_well) and _repeats_values(other, is_at_end)
 
-    rivals = [other.name for other in usable if is_rival(other)]
+    rivals = [other for other in reversed(usable) if other is not best and is_rival(other)]
     note = f"Guessed that the label is {quoted(best.name)}."
-    if rivals and scores[best] > 0:
-        notes.append(Caution(f"{note} It could also be {listed(rivals, 3)}. Option: label."))
+    if rivals:
+        notes.append(_open_label([best, *sorted(rivals, key=lambda rival: -max(scores[rival], 0))]))
     elif scores[best] < 2:
         notes.append(Caution(f"{note} No column is clearly one, so check it. Option: label."))
     else:
         notes.append(f"{note} Option: label.")
     return best
+
+
+def _open_label(candidates: Sequence[Profile]) -> OpenLabel:
+    names = [profile.name for profile in candidates]
+    note = OpenLabel(
+        f"Guessed that the label is {quoted(names[0])}, but nothing in the file settles it. "
+        f"It could also be {listed(names[1:], 8)}. Option: label."
+    )
+    note.candidates = names
+    return note
+
+
+def _repeats_values(profile: Profile, is_at_end: bool) -> bool:
+    """As classes do. The last column may also be many uneven counts, or a single class."""
+    if profile.kind == "numeric" and not (profile.is_whole if is_at_end else _starts_like_classes(profile)):
+        return False
+    values = len(profile.counts)
+    if values < 2:
+        return is_at_end and profile.kind == "text"
+    return bool(2 * values <= profile.counts.sum()) and not id_reason(profile)
 
 
 def _name_score(profile: Profile) -> float:
@@ -77,7 +122,7 @@ def _name_score(profile: Profile) -> float:
 
 def _is_remark(profile: Profile) -> bool:
     """A last column of ids, comments or one constant does not hide the label before it."""
-    return len(profile.counts) < 2 or bool(id_reason(profile))
+    return (len(profile.counts) < 2 and _name_score(profile) < _TELLING) or bool(id_reason(profile))
 
 
 def _shares_words(profile: Profile, texts: Sequence[Profile]) -> bool:
@@ -103,7 +148,7 @@ def _unlikeness(profile: Profile) -> float:
     named = " ".join(profile.name_words) in LABEL_NAMES
     if values < 2:
         # With a telling name it is still the label, and the user learns that there is one class.
-        return 0.0 if named else 2.5 if profile.kind == "text" else 6.0
+        return 0.0 if named else 2.5 if profile.kind == "text" or _name_score(profile) >= _TELLING else 6.0
     if named:
         return 0.0 if profile.is_whole or profile.kind == "text" or values <= 12 else 2.0
     if profile.kind == "numeric" and not profile.is_whole:

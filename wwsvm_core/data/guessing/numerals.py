@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -80,26 +81,44 @@ def _count(texts: pa.Array, pattern: str) -> int:
     return int(pc.sum(pc.match_substring_regex(texts, pattern)).as_py() or 0)
 
 
-def read_numbers(cells: pa.ChunkedArray, decimal: str, forced: bool) -> tuple[np.ndarray, np.ndarray]:
-    """The numbers, NaN where there is none, and the rows that hold a stray word.
+class Numbers(NamedTuple):
+    values: np.ndarray  # NaN where there is none
+    stray_rows: np.ndarray = np.empty(0, np.int64)  # those that hold a word
+    unlike_units: Sequence[str] = ()  # examples, such as 6% and 5
 
-    Unless `decimal` is forced, it only settles values that read both ways.
-    """
-    nowhere = np.empty(0, np.int64)
+
+def read_numbers(cells: pa.ChunkedArray, decimal: str, forced: bool) -> Numbers:
+    """Unless `decimal` is forced, it only settles values that read both ways."""
     if cells.type != pa.string():
-        return cells.cast(pa.float64(), safe=False).to_numpy(), nowhere
+        return Numbers(cells.cast(pa.float64(), safe=False).to_numpy())
     # From the quickest way to the most patient.
     if (values := _plain(cells, decimal)) is not None:
-        return values, nowhere
+        return Numbers(values)
     if (values := _plain(_without_gaps(cells), decimal)) is not None:
-        return values, nowhere
+        return Numbers(values)
     known = _without_gaps(pc.utf8_trim_whitespace(cells))
     if (values := _plain(known, decimal)) is not None:
-        return values, nowhere
+        return Numbers(values)
     coded = known.fill_null("").combine_chunks().dictionary_encode()
     values, stray = _spelled(coded.dictionary, decimal, forced)
     codes = coded.indices.to_numpy()
-    return values[codes], np.flatnonzero(stray[codes])
+    return Numbers(
+        values[codes], np.flatnonzero(stray[codes]), _unlike_units(coded.dictionary.filter(~stray))
+    )
+
+
+def _unlike_units(cells: pa.Array) -> list[str]:
+    """One number for each unit, if there are several: 6% beside 5, or $6 beside €5. Zero needs no unit."""
+    examples = [_first_match(cells, re.escape(sign)) for sign in "%" + _CURRENCY.strip("[]")]
+    if examples[0]:  # A bare number among dollars is in dollars, but 5 among percentages is read as 500%.
+        examples.append(_first_match(cells, r"^[-+\s\d.,]*[1-9][\s\d.,]*$"))
+    found = [example for example in examples if example]
+    return found if len(found) > 1 else []
+
+
+def _first_match(cells: pa.Array, pattern: str) -> str | None:
+    matches = cells.filter(pc.match_substring_regex(cells, pattern))
+    return matches[0].as_py() if len(matches) else None
 
 
 def _without_gaps(cells: pa.ChunkedArray) -> pa.ChunkedArray:

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from wwsvm_core.data import limits
 from wwsvm_core.data.cells import MISSING, is_date, is_number, may_be_missing, name_words, tidy
 from wwsvm_core.data.formats.contents import Column, SparseCells, Table
-from wwsvm_core.data.guessing.numerals import read_numbers, spread_sample
+from wwsvm_core.data.guessing.numerals import Numbers, read_numbers, spread_sample
 from wwsvm_core.data.guessing.spelling import as_words, respell
 from wwsvm_core.data.known_names import DATE_WORDS
 from wwsvm_core.support.errors import InputError
@@ -28,9 +28,9 @@ class Profile:
         self.name_words = name_words(column.name) if column.named else []
 
     @cached_property
-    def _numbers_and_strays(self) -> tuple[np.ndarray, np.ndarray]:
+    def _as_numbers(self) -> Numbers:
         if isinstance(self.cells, SparseCells):
-            return self.cells.values, np.empty(0, np.int64)
+            return Numbers(self.cells.values)
         return read_numbers(self.cells, self.decimal, self.table.decimal is not None)
 
     @cached_property
@@ -41,11 +41,11 @@ class Profile:
     @property
     def numbers(self) -> np.ndarray:
         """One a row, NaN where there is none. Of a sparse column, only those stored."""
-        return self._numbers_and_strays[0]
+        return self._as_numbers.values
 
     @property
     def stray_rows(self) -> np.ndarray:
-        return self._numbers_and_strays[1]
+        return self._as_numbers.stray_rows
 
     @cached_property
     def stray_words(self) -> list[str]:
@@ -98,7 +98,7 @@ class Profile:
         assert isinstance(self.cells, pa.ChunkedArray)
         if len(self.cells) < 2000 or is_number(str(self.cells[0].as_py())):
             return False
-        numbers, strays = read_numbers(spread_sample(self.cells), self.decimal, False)
+        numbers, strays, _ = read_numbers(spread_sample(self.cells), self.decimal, False)
         return len(strays) > len(numbers) / 2 and bool(np.isnan(numbers).all())
 
     def _kind_of_text(self) -> str:
@@ -145,6 +145,12 @@ class Profile:
                     f"{listed(self.stray_words, 3)}. They count as missing. Option: roles."
                 )
             )
+        if examples := self._as_numbers.unlike_units:
+            both = f"{quoted(examples[0])} and {quoted(examples[1])}"
+            reading = (
+                "A percentage is divided by 100" if "%" in examples[0] else "Currencies are not converted"
+            )
+            notes.append(Caution(f"The column {name} has both {both}. {reading}, so write them all alike."))
         if max(np.fmax.reduce(numbers, initial=0), -np.fmin.reduce(numbers, initial=0)) <= limits.MAGNITUDE:
             return numbers
         infinite = np.isinf(numbers)
