@@ -48,3 +48,12 @@ def test_a_refused_upload_changes_nothing_until_an_option_mends_it(page, server,
     page.get_by_role("combobox", name="Label").last.select_option("kind")
     expect(page.get_by_text('2 classes in "kind"')).to_be_visible()
     expect(page.get_by_text("was not used")).to_have_count(0)
+
+
+def test_the_page_asks_where_nothing_settles_the_label(page, server):
+    page.goto(f"{server}/train")
+    upload(page, MARKUP.with_name("flag_before_last_text.csv"), "should be predicted?")
+    expect(page.get_by_role("button", name="area", exact=True)).to_be_visible()
+    press(page, "claim_flag")
+    expect(page.get_by_text('2 classes in "claim_flag"')).to_be_visible()
+    expect(page.get_by_text("settles it")).to_have_count(0)

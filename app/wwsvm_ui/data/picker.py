@@ -111,11 +111,11 @@ def _offered_uploads(choice: Choice) -> None:
 def _ask_for_label(source: Source, candidates: Sequence[str]) -> None:
     name = escape_markdown(source.dataset().name)
     st.info(f"Which column of **{name}** should be predicted? Nothing in the file settles it.")
-    st.dataframe(source.derived("first rows", lambda data: preview(data, 3)), placeholder="missing")
     with st.container(horizontal=True):
         shown = candidates[:_MOST_CANDIDATES]
         for at, (column, title) in enumerate(zip(shown, short_names(shown), strict=True)):
             button(title, partial(choose_label, source, column), key=f"label_candidate_{at}")
+    st.dataframe(source.derived("first rows", lambda data: preview(data, 3)), placeholder="missing")
 
 
 def _show_refusal(opening: str, step: Callable[[], object]) -> bool:

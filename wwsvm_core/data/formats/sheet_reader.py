@@ -1,6 +1,6 @@
 """A script: a workbook on standard input, and one sheet's rows as JSON lines on standard output.
 
-A blank row is [].
+A blank row is a blank line.
 It runs in a process of its own, with a cap on memory: the workbook library allocates a sheet's whole
 rectangle at once, and aborts the process if that fails. It imports nothing of ours, to start at once.
 """
@@ -23,6 +23,11 @@ def cell_text(value: Any) -> str:
         text = repr(value).removesuffix(".0")
         return text + "0" if _LIKE_THOUSANDS.fullmatch(text) else text  # 1.2340 can only be a decimal
     return str(value)
+
+
+def row_text(row: list[Any]) -> str:
+    texts = [] if row.count("") == len(row) else [cell_text(cell) for cell in row]
+    return json.dumps(texts) if "".join(texts).strip() else ""
 
 
 def table_size(sheet: CalamineSheet) -> float:
@@ -74,9 +79,7 @@ def main(request: dict[str, Any]) -> None:
     read = sheet.height * sheet.width <= request["cells"]
     print(json.dumps({"sheets": names, "sheet": sheet.name, "top": top, "read": read, **size}))
     if read:
-        for row in rows_of(sheet):
-            texts = [] if row.count("") == len(row) else [cell_text(cell) for cell in row]
-            print(json.dumps(texts) if "".join(texts).strip() else "[]")
+        sys.stdout.writelines(f"{row_text(row)}\n" for row in rows_of(sheet))
 
 
 if __name__ == "__main__":

@@ -43,8 +43,11 @@ def read_workbook(data: bytes, options: FileOptions, expected: Expectation) -> T
     require_table_size(height, width, "Delete stray cells far from the table, or keep fewer rows.")
     if not about["read"]:  # Memory was short a moment ago.
         raise InputError(f"There is too little free memory for the sheet {quoted(sheet)}. Try again.")
-    numbered = enumerate(map(json.loads, output), about["top"] + 1)
-    rows = ((line, cells or [""] * width) for line, cells in numbered if cells or expected.every_row)
+    rows = (
+        (line, json.loads(text) if text.strip() else [""] * width)
+        for line, text in enumerate(output, about["top"] + 1)
+        if text.strip() or expected.every_row
+    )
     head = list(islice(rows, HEAD_ROWS + (options.header or 0)))
     if all(is_blank(cells) for _, cells in head):
         raise InputError(f"The sheet {quoted(sheet)} is empty. The workbook has {listed(sheets)}.")
