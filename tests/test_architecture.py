@@ -68,9 +68,9 @@ def test_every_part_is_listed_and_no_modules_import_each_other():
 def test_the_public_names_are_kept():
     released = {
         wwsvm_core: "solve_subproblem trace_sweep train read_dataset race tune WWSVC save_model load_model "
-        "check_answer experiments figures",
-        wwsvm_core.experiments: "load_sample hold_out diagnose trajectories time_ratios accuracy_table "
-        "subproblem_times linear_convergence finding",
+        "check_answer check_solver experiments figures",
+        wwsvm_core.experiments: "load_sample hold_out diagnose certify trajectories time_ratios "
+        "accuracy_table subproblem_times linear_convergence finding",
         wwsvm_core.figures: "sweep block_paths block_errors block_work row_by_row class_sizes projection "
         "race objectives gaps accuracies confusion dual_mass beta_counts weights cross_validation "
         "time_ratios accuracy_table subproblem_times linear_convergence threshold support_vectors sweep_link",

@@ -17,6 +17,7 @@ __all__, __getattr__, __dir__ = lazy_names(
         "save_model": ".model_file",
         "load_model": ".model_file",
         "check_answer": ".walkthrough.answers",
+        "check_solver": ".walkthrough.solver_check",
         "experiments": ".experiments",
         "figures": ".figures",
     },

@@ -8,6 +8,7 @@ __all__, __getattr__, __dir__ = lazy_names(
         "load_sample": "..data.samples",
         "hold_out": "..data.splitting",
         "diagnose": ".diagnosis",
+        "certify": ".certifying",
         "trajectories": ".paper.grid",
         "time_ratios": ".paper.grid",
         "accuracy_table": ".paper.grid",

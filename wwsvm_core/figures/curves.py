@@ -1,4 +1,4 @@
-"""Training curves, from the history of a run or a race.
+"""Training curves, from the history of a run or a race, or from any table with the same columns.
 
 A `run` column, if there is one, tells several races apart: the last is drawn in full and the others faintly.
 """
@@ -11,10 +11,10 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from wwsvm_core.experiments.laps import drawn_places
-from wwsvm_core.experiments.names import SOLVER_NAMES
 from wwsvm_core.figures.axes import PLAIN_NUMBERS, SHARE_AXIS, log_ticks
-from wwsvm_core.figures.style import INK, OBJECTIVE_SYMBOLS, base_layout, escape_plotly, solver_line
-from wwsvm_core.figures.tables import require_table
+from wwsvm_core.figures.solver_looks import Look, solver_looks
+from wwsvm_core.figures.style import INK, OBJECTIVE_SYMBOLS, base_layout, escape_plotly
+from wwsvm_core.figures.tables import number_columns, require_table, solver_column
 from wwsvm_core.support.errors import InputError
 
 _A_HISTORY = "the .history of a result or a race"
@@ -22,14 +22,14 @@ _X_TITLES = {"seconds": "seconds on each solver's own clock", "epoch": "epoch"}
 
 
 class Line(NamedTuple):
-    solver: str
+    look: Look
     rows: pd.DataFrame
     earlier_run: str  # empty for the last run
     leads: bool  # It is its run's first line.
 
     def trace(self, x: str, y: str, marker: dict[str, Any] | None = None) -> dict[str, Any]:
-        rows = _thinned(self.rows.dropna(subset=y))
-        name = SOLVER_NAMES.get(self.solver, escape_plotly(self.solver))
+        rows = _thinned(self.rows.dropna(subset=[x, y]))
+        name = escape_plotly(self.look.name)
         title = f"{name} {self.earlier_run}"
         trace: dict[str, Any] = {
             "type": "scatter",
@@ -40,7 +40,7 @@ class Line(NamedTuple):
             "showlegend": bool(name) and y != "dual",
             "mode": "lines+markers",
             "marker": marker or {"size": 7, "maxdisplayed": 10 if len(rows) < 12 else 1},
-            "line": solver_line(self.solver) if self.solver in SOLVER_NAMES else {"color": INK, "width": 3},
+            "line": {"color": self.look.colour, "dash": self.look.dash, "width": 3},
             "hovertemplate": f"{title}<br>{x} %{{x:.3~g}}<br>{y} %{{y:.6~g}}<extra></extra>",
         }
         if not self.earlier_run:
@@ -56,13 +56,26 @@ def _thinned(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.iloc[drawn_places(len(rows))]
 
 
+def _completed(history: pd.DataFrame, x: str) -> pd.DataFrame:
+    """A table from elsewhere may lack a solver, a run, a gap, or even a dual."""
+    if x not in _X_TITLES:
+        raise InputError(f'x must be "seconds" or "epoch", not {x!r}.')
+    for column in ("primal", x):
+        require_table("history", history, column, _A_HISTORY)
+    table = number_columns(history, [x, "primal", "dual", "gap", "accuracy"])
+    return table.assign(
+        gap=table.gap.fillna(table.primal - table.dual),
+        solver=solver_column(history, unnamed=""),
+        run=history["run"].fillna("") if "run" in history else "",
+    )
+
+
 def _lines(history: pd.DataFrame) -> Iterator[Line]:
-    require_table("history", history, "primal", _A_HISTORY)
-    history = history.assign(**{name: "" for name in ("run", "solver") if name not in history})
+    looks = solver_looks(filter(None, history.solver.unique())) | {"": Look("", INK, "solid")}
     for run, solvers in history.groupby("run", sort=False):
         earlier_run = "" if run == history.run.iloc[-1] else escape_plotly(run)
         for place, (solver, rows) in enumerate(solvers.groupby("solver", sort=False)):
-            yield Line(solver, rows, earlier_run, place == 0)
+            yield Line(looks[solver], rows, earlier_run, place == 0)
 
 
 def _figure(traces: list[dict[str, Any]], x: str, yaxis: dict[str, Any], **layout: Any) -> go.Figure:
@@ -73,21 +86,14 @@ def _figure(traces: list[dict[str, Any]], x: str, yaxis: dict[str, Any], **layou
     )
 
 
-def _checked(x: str) -> str:
-    if x not in _X_TITLES:
-        raise InputError(f'x must be "seconds" or "epoch", not {x!r}.')
-    return x
-
-
 def objectives(history: pd.DataFrame, x: str = "seconds") -> go.Figure:
     """The primal coming down and the dual climbing. The first epochs' huge primal runs off the top."""
+    history = _completed(history, x)
     traces = [
-        line.trace(_checked(x), name, _objective_marker(name))
-        for line in _lines(history)
-        for name in OBJECTIVE_SYMBOLS
+        line.trace(x, name, _objective_marker(name)) for line in _lines(history) for name in OBJECTIVE_SYMBOLS
     ]
     yaxis: dict[str, Any] = {"title": {"text": "objective: ▼ primal, ▲ dual"}, "tickformat": PLAIN_NUMBERS}
-    if len(history):
+    if history.dual.notna().any():
         low, high = _objective_range(history)
         # Bounds on the automatic range, unlike a fixed range, leave the visitor's zoom alone.
         yaxis["autorangeoptions"] = {
@@ -111,9 +117,13 @@ def _objective_marker(name: str) -> dict[str, Any]:
 
 def gaps(history: pd.DataFrame, x: str = "seconds", target: float | None = None) -> go.Figure:
     """Primal less dual on a log axis, with the target gap if given."""
-    require_table("history", history, "primal", _A_HISTORY)
+    history = _completed(history, x)
+    if len(history) and history.gap.isna().all():
+        raise InputError(
+            "A gap needs a dual, and this history has none. figures.objectives draws a primal alone."
+        )
     shown = history.assign(gap=np.maximum(history.gap, 1e-16 * history.primal))  # A log axis has no 0.
-    traces = [line.trace(_checked(x), "gap") for line in _lines(shown)]
+    traces = [line.trace(x, "gap") for line in _lines(shown)]
     if target:
         ends = {"x": [0, float(history[x].max())], "y": [target, target]}
         traces.append(
@@ -127,6 +137,6 @@ def gaps(history: pd.DataFrame, x: str = "seconds", target: float | None = None)
 def accuracies(history: pd.DataFrame, x: str = "seconds") -> go.Figure:
     """Test accuracy as a race went on. It usually settles long before the gap does."""
     require_table("history", history, "accuracy", "the .history of a race with test rows")
-    traces = [line.trace(_checked(x), "accuracy") for line in _lines(history)]
+    traces = [line.trace(x, "accuracy") for line in _lines(_completed(history, x))]
     yaxis = {"title": {"text": "test accuracy"}, **SHARE_AXIS}
     return _figure(traces, x, yaxis)

@@ -6,6 +6,8 @@ from urllib.parse import urlencode
 from wwsvm_core.subproblem.exact import split_numbers
 from wwsvm_core.support.errors import InputError
 
+APP_ADDRESS = "http://localhost:8501"  # where `wwsvm app` listens unless told otherwise
+
 
 def write_query(v: str, C: str) -> str:
     """The browser appends the step, since it steps without the server."""

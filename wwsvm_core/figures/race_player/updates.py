@@ -7,9 +7,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 from wwsvm_core.experiments.laps import Lap, drawn_places, format_seconds
-from wwsvm_core.experiments.names import SOLVER_NAMES
-from wwsvm_core.figures.style import CLASS_COLOURS, SOLVER_COLOURS, SOLVER_DASHES
-from wwsvm_core.figures.tables import require_table
+from wwsvm_core.figures.solver_looks import solver_looks
+from wwsvm_core.figures.tables import number_columns, require_table, solver_column
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,7 +17,6 @@ if TYPE_CHECKING:
 
 PLAY_SECONDS = 7
 _SMALLEST_GAP = 1e-16  # As a share of the primal. A log axis has no 0.
-_OTHER_DASHES = ("dashdot", "solid", "dash", "dot")
 
 State = Literal["running", "stopped", "done"]
 
@@ -37,11 +35,12 @@ class Recording:
         """From the history of a race or of one result, or the table of `experiments.trajectories`."""
         for column in ("epoch", "seconds", "primal", "dual"):
             require_table("history", history, column, "a race, or the .history of a result or a race")
-        table = history.assign(solver=history.get("solver", "Solver"), gap=history.primal - history.dual)
+        table = number_columns(history, ["epoch", "seconds", "primal", "dual", "accuracy"])
+        table = table.assign(solver=solver_column(history, unnamed="Solver"), gap=table.primal - table.dual)
         tracks: dict[str, list[Lap]] = {}
         for lap in map(Lap._make, table.reindex(columns=Lap._fields).itertuples(index=False)):
             if math.isfinite(lap.epoch + lap.seconds + lap.gap):
-                tracks.setdefault(str(lap.solver), []).append(lap)
+                tracks.setdefault(lap.solver, []).append(lap)
         return cls(tracks, target_gap, verdict)
 
     @classmethod
@@ -66,14 +65,14 @@ def race_update(
     # This is read before the laps are, since another thread may be adding to them.
     cursor = max(max(map(len, source.tracks.values()), default=0) - 1, 0)
 
-    solvers, drawn = [], []
-    for position, (solver, laps) in enumerate(source.tracks.items()):
+    solvers, drawn, looks = [], [], solver_looks(source.tracks)
+    for solver, laps in source.tracks.items():
         last = len(laps) - 1
         places = drawn_places(last + 1)
         drawn += [laps[place] for place in places]
         points = [_point(place, laps[place]) for place in places if place >= min(since, last)]
         reached = bool(places and source.target_gap is not None and laps[last].gap <= source.target_gap)
-        solvers.append(_look(solver, position) | {"points": points, "reached": reached})
+        solvers.append(looks[solver]._asdict() | {"points": points, "reached": reached})
 
     message: dict[str, Any] = {
         "state": state,
@@ -89,14 +88,6 @@ def race_update(
     if state == "done":
         message |= {"verdict": source.verdict, "explanation": source.explanation}
     return message
-
-
-def _look(solver: str, position: int) -> dict[str, Any]:
-    return {
-        "name": SOLVER_NAMES.get(solver, solver),
-        "colour": SOLVER_COLOURS.get(solver, CLASS_COLOURS[-1 - position % len(CLASS_COLOURS)]),
-        "dash": SOLVER_DASHES.get(solver, _OTHER_DASHES[position % len(_OTHER_DASHES)]),
-    }
 
 
 def _point(place: int, lap: Lap) -> list[Any]:

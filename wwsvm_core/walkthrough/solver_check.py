@@ -1,0 +1,205 @@
+"""`check_solver`: a student's block solver against the exact trace. It runs as plain Python."""
+
+import dis
+import html
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from types import FrameType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wwsvm_core.subproblem.contract import (
+    BlockSolver,
+    box_fault,
+    require_block_solver,
+    unwritten_fault,
+    write_float,
+    write_floats,
+)
+from wwsvm_core.support.functions import is_library, name_of, rebuilt, what_was_raised
+from wwsvm_core.walkthrough.answers import MISSING, RIGHT, WRONG, Reply
+from wwsvm_core.walkthrough.link import APP_ADDRESS, write_query
+from wwsvm_core.walkthrough.solver_cases import Case, all_cases, exact_answer, simpler_cases
+
+TOLERANCE = 1e-6  # as a share of the most that any b_j can be: C, or the largest v if that is less
+MOST_LINES, MORE_LINES_FOR_EACH_PAIR = 200_000, 200  # A call that runs more is taken to be endless.
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class SolverReport:
+    """`v`, `C`, `expected`, `got` and `link` are None if it passed. So is `got` if it never returned."""
+
+    passed: bool
+    message: str
+    v: np.ndarray | None = None
+    C: float | None = None
+    expected: np.ndarray | None = None
+    got: np.ndarray | None = None
+    link: str | None = None
+    _is_stub: bool = False
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def _reply(self) -> Reply:
+        if self._is_stub:
+            return Reply(MISSING, self.message)
+        return Reply(RIGHT if self.passed else WRONG, self.message)
+
+    def _case(self) -> str:
+        if self.v is None or self.C is None or self.expected is None or self._is_stub:
+            return ""
+        rows = {"v": write_floats(self.v), "C": write_float(self.C), "expected": write_floats(self.expected)}
+        if self.got is not None:
+            rows["got"] = write_floats(self.got)
+        return "\n".join(f"{name:>8} = {text}" for name, text in rows.items())
+
+    def __repr__(self) -> str:
+        if case := self._case():
+            return f"{self._reply()!r}\n{case}\nIts sweep: {self.link}"
+        return repr(self._reply())
+
+    def _repr_html_(self) -> str:
+        if not (case := self._case()):
+            return self._reply()._repr_html_()
+        link = f'<a href="{html.escape(self.link or "")}">Step through this sweep in the app</a>'
+        return f"{self._reply()._repr_html_()}<pre>{html.escape(case)}</pre><p>{link}</p>"
+
+
+class _Failure(NamedTuple):
+    case: Case
+    fault: str
+    got: np.ndarray | None
+    endless: bool = False
+
+
+class _Endless(BaseException):
+    """Not an Exception, so that the student's own `except Exception` lets it through."""
+
+
+def check_solver(solver: BlockSolver) -> SolverReport:
+    """Try `solver(v, C, b)`, which writes its answer into b, on ties, rounding traps and extremes.
+
+    Each case is tried with b at 0 and with an old answer in b. The result must lie in [0, C], and be
+    within a millionth of the exact one, as a share of C or of the largest v, whichever is less.
+
+    Returns:
+        A report that shows itself, with `passed` and `message`. If it did not pass, `v` and `C` are the
+        smallest failing case that was found, with `expected`, `got`, and a `link` to its sweep.
+    """
+    require_block_solver(solver)
+    name, plain, cases = name_of(solver), rebuilt(solver), all_cases()
+    failure = next(filter(None, (_try(plain, case) for case in cases)), None)
+    if failure is None:
+        return SolverReport(
+            True, f"{name} solved all {len(cases)} cases, with ties, rounding traps and extremes."
+        )
+    case, fault, got, _ = _shrunk(plain, failure)
+    query = write_query(", ".join(map(write_float, case.v)), write_float(case.C))
+    return SolverReport(
+        passed=False,
+        message=f"{name} {fault}",
+        v=np.array(case.v, dtype=np.float64),
+        C=float(case.C),
+        expected=np.array(exact_answer(case)),
+        got=got,
+        link=f"{APP_ADDRESS}/?{query}",
+        _is_stub=_does_nothing(plain),
+    )
+
+
+def _does_nothing(solver: BlockSolver) -> bool:
+    """Whether its body is still `...`, as an exercise hands it out."""
+    if not hasattr(solver, "__code__"):
+        return False
+    idle = ("RESUME", "NOP", "LOAD_CONST", "RETURN")
+    return all(instruction.opname.startswith(idle) for instruction in dis.get_instructions(solver))
+
+
+def _shrunk(solver: BlockSolver, failure: _Failure) -> _Failure:
+    """Step to a simpler case that fails too, until there is none. An endless call is too slow to repeat."""
+    while not failure.endless:
+        simpler = next(filter(None, (_try(solver, case) for case in simpler_cases(failure.case))), None)
+        if simpler is None:
+            break
+        failure = simpler
+    return failure
+
+
+def _try(solver: BlockSolver, case: Case) -> _Failure | None:
+    if failure := _try_from(solver, case, np.zeros(len(case.v))):
+        return failure
+    old = case.C * np.resize([1, 0.5, 0], len(case.v))
+    if failure := _try_from(solver, case, old):
+        fault = (
+            f"depends on the old b. It is right when b starts at 0, but not from b = {write_floats(old)}. "
+            "In training, b holds the row's old β, so write every entry, also those that are 0."
+        )
+        return failure._replace(fault=failure.fault if failure.got is None else fault)
+    return None
+
+
+def _try_from(solver: BlockSolver, case: Case, old: np.ndarray) -> _Failure | None:
+    b, expected = old.copy(), np.array(exact_answer(case))
+    most_lines = MOST_LINES + MORE_LINES_FOR_EACH_PAIR * len(b) ** 2
+    try:
+        with np.errstate(all="ignore"), _line_limit(most_lines):
+            returned = solver(np.array(case.v, dtype=np.float64), float(case.C), b)
+    except _Endless:
+        fault = (
+            f"was still running after {most_lines:,} lines. Does a loop wait for something that cannot "
+            "happen, such as two large floats coming within 1e-12 of each other?"
+        )
+        return _Failure(case, fault, None, endless=True)
+    except Exception as error:
+        return _Failure(case, f"raised {what_was_raised(error)}.", None)
+
+    if b.shape != expected.shape:
+        return _Failure(case, "changed the shape of b.", b)
+    errors = np.abs(b - expected)
+    allowed = TOLERANCE * (min(case.C, max(case.v)) if max(case.v) > 0 else case.C)
+    if fault := box_fault(b, case.C):
+        return _Failure(case, fault, b)
+    if errors.max() <= allowed:
+        return None
+    if np.array_equal(b, old) and not old.any() and _never_writes(solver, case):
+        return _Failure(case, unwritten_fault(returned), b)
+    j = errors.argmax()
+    return _Failure(case, f"gave b[{j}] = {b[j]:.9g}, where {expected[j]:.9g} is right.", b)
+
+
+def _never_writes(solver: BlockSolver, case: Case) -> bool:
+    """Tells an answer of all zeros from no answer: the first would overwrite these."""
+    b = np.full(len(case.v), case.C / 3)
+    try:
+        with np.errstate(all="ignore"), _line_limit(MOST_LINES):
+            solver(np.array(case.v, dtype=np.float64), float(case.C), b)
+    except (Exception, _Endless):
+        return False
+    return bool(np.all(b == case.C / 3))
+
+
+@contextmanager
+def _line_limit(lines: int) -> Iterator[None]:
+    """Counting lines, unlike timing, gives the same report on every machine."""
+
+    def count(frame: FrameType, event: str, argument: Any) -> Any:
+        nonlocal lines
+        lines -= 1
+        if lines < 0:
+            raise _Endless
+        return count
+
+    def on_call(frame: FrameType, event: str, argument: Any) -> Any:
+        file = frame.f_code.co_filename
+        return None if file == __file__ or is_library(file) else count
+
+    earlier = sys.gettrace()
+    sys.settrace(on_call)
+    try:
+        yield
+    finally:
+        sys.settrace(earlier)
