@@ -4,7 +4,6 @@ import io
 import json
 import os
 import zipfile
-import zlib
 from pathlib import Path
 from typing import Any
 
@@ -76,10 +75,10 @@ def load_model(path: str | os.PathLike[str] | bytes) -> Model:
             return _read(archive)
     except InputError:
         raise
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
-        raise InputError("The model file is truncated or damaged. Copy or download it again.") from error
     except (KeyError, TypeError, ValueError, OverflowError) as error:
         raise InputError(f"The model file is damaged: {error}.") from error
+    except Exception as error:  # A damaged header can name any decompressor, and each has its own error.
+        raise InputError("The model file is truncated or damaged. Copy or download it again.") from error
 
 
 def _looks_pickled(content: bytes) -> bool:

@@ -23,7 +23,7 @@ def test_scores_agree_with_scikit_learn(diagnosis):
     assert pairs.rows.sum() == len(HELD)
     scores = diagnosis.class_scores.sort_values("class")[["precision", "recall", "f1", "rows"]]
     np.testing.assert_allclose(
-        scores.T, precision_recall_fscore_support(HELD.y, predicted, zero_division=np.nan)
+        scores.T, precision_recall_fscore_support(HELD.y, predicted, average=None, zero_division=np.nan)
     )
     assert list(diagnosis.predictions.margin < 0) == list(predicted != HELD.y)
 
