@@ -10,19 +10,23 @@ from wwsvm_ui.widgets.header import page_style
 
 def navigate() -> None:
     st.set_page_config(page_icon="📊", layout="wide")
-    page = st.navigation(
-        [
+    groups = {
+        "Start here": [st.Page("../pages/lessons.py", title="Lessons")],
+        "Explore": [
             st.Page("../pages/sweep.py", title="Sweep", default=True),
             st.Page("../pages/one_block.py", title="One block"),
             st.Page("../pages/row_by_row.py", title="Row by row"),
+        ],
+        "Your data": [
             st.Page("../pages/train.py", title="Train"),
             st.Page("../pages/tune.py", title="Tune"),
             st.Page("../pages/predict.py", title="Predict"),
-            st.Page("../pages/paper.py", title="Paper"),
         ],
-        position="top",
-    )
-    page_style()
+        "Research": [st.Page("../pages/paper.py", title="Paper")],
+    }
+    # Streamlit would fold each group into a menu. In one row, every page stays in view and one click away.
+    page = st.navigation([page for pages in groups.values() for page in pages], position="top")
+    page_style({name: pages[0].url_path for name, pages in groups.items()})
     with visiting():
         page.run()
 

@@ -13,7 +13,11 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
-from wwsvm_core.course.lessons import Cell, Code, Lesson, Prose
+from wwsvm_core.course.lessons import Cell, Code, Exercise, Lesson, Prose
+
+_DO_IT_IN_JUPYTER = (
+    "Download the notebook to fill this in and have it checked. This page goes on with the solution."
+)
 
 
 def lesson_style() -> str:
@@ -25,6 +29,7 @@ def _coloured(source: str) -> str:
 
 
 def _mathematics(latex: str, options: dict[str, Any]) -> str:
+    latex = latex.replace("{aligned}", "{align*}")  # The converter knows only the second name.
     return convert(latex, display="block" if options["display_mode"] else "inline")
 
 
@@ -44,6 +49,8 @@ def cell_html(cell: Cell) -> str:
     code = f"<pre><code>{_coloured(cell.source)}</code></pre>"
     if isinstance(cell, Code) and cell.folded:
         return f'<details class="folded"><summary>Show the code</summary>{code}</details>'
+    if isinstance(cell, Exercise):
+        return f'{code}<p class="aside">{_DO_IT_IN_JUPYTER}</p>'
     return code
 
 

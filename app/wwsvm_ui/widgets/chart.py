@@ -12,9 +12,10 @@ from streamlit.components.v1 import declare_component
 
 from wwsvm_core.figures.style import INK, PAPER
 from wwsvm_ui.visit.channel import on_event
-from wwsvm_ui.visit.scripts import browser_component
+from wwsvm_ui.visit.scripts import browser_component, script_address
 
-_component = browser_component("chart", Path(__file__).with_suffix(".js").read_text("utf-8"))
+_SCRIPT = Path(__file__).with_suffix(".js").read_text("utf-8")
+_component = browser_component("chart", _SCRIPT)
 
 
 @cache
@@ -29,6 +30,15 @@ def load_charts() -> None:
     _component(key="chart_code", data={"plotly": _plotly_address()})
 
 
+def chart_module() -> str:
+    """The address of chart.js, for a component that draws a chart inside itself from `chart_data`."""
+    return script_address("chart", _SCRIPT)
+
+
+def chart_data(figure_json: str) -> dict[str, Any]:
+    return {"figure": figure_json, "plotly": _plotly_address(), "ink": INK, "paper": PAPER}
+
+
 def chart(
     figure: Any, *, key: str, on_click: Callable[[float, float], None] | None = None, **layout: Any
 ) -> None:
@@ -40,11 +50,8 @@ def chart(
     if on_click:
         on_event(f"click_{key}", lambda point: on_click(float(point["x"]), float(point["y"])))
     data = {
-        "figure": plotly.io.to_json(figure, validate=False),
+        **chart_data(plotly.io.to_json(figure, validate=False)),
         "layout": layout,
-        "plotly": _plotly_address(),
-        "ink": INK,
-        "paper": PAPER,
         "click": f"click_{key}" if on_click else None,
     }
     _component(key=key, data=data)

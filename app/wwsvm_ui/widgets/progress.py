@@ -26,6 +26,11 @@ def start_job(name: str, work: Callable[[Callable[[Value], None]], Value]) -> Jo
     return jobs[name]
 
 
+def start_shared_job(work: Callable[[Callable[[Value], None]], Value]) -> Job[Value]:
+    """One that belongs to no visitor, and so outlasts whoever started it."""
+    return Job(work, _cores)
+
+
 def live(job: Job[Any], draw: Callable[[], None], seconds: float = POLL_SECONDS) -> None:
     """Draw again and again while the job is active, and rerun the page once it no longer is."""
     was_active = job.active

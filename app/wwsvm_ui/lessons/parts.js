@@ -1,0 +1,58 @@
+
+const PLACE_KEY = "wwsvm lesson";
+const RETRY_MILLISECONDS = 2000;
+
+const { default: drawChart } = await import(new URL(CHART_MODULE, location.href));
+
+function createPart(parent, key) {
+  const part = Object.assign(parent.appendChild(document.createElement("div")), { className: "lesson-part" });
+  // A reader who follows a link out of a lesson comes back to that link.
+  part.onclick = ({ target }) => {
+    if (!target.closest("a") || target.closest("nav, .cards")) return;
+    sessionStorage.setItem(PLACE_KEY, key);
+  };
+  return part;
+}
+
+async function fetchContent(part, data) {
+  while (part.isConnected && part.version === data.version) {
+    const reply = await wwsvm.ask(`feeds/lesson?since=${data.key}`).catch(() => null);
+    const content = reply?.ok && (await reply.json().catch(() => null));
+    if (content) return content;
+    await new Promise((resolve) => setTimeout(resolve, RETRY_MILLISECONDS));
+  }
+}
+
+async function draw(part, data) {
+  const content = data.content ?? (await fetchContent(part, data));
+  if (!content || part.version !== data.version) return;
+  const plot = part.querySelector(".wwsvm-chart");
+  if (plot) {
+    plot.resizer.disconnect();
+    window.Plotly?.purge(plot); // Its frames, and any play in progress, belong to the old figure.
+  }
+  part.innerHTML = content.html;
+  part.chart = content.figure && { ...data.chart, figure: content.figure };
+  redrawChart(part);
+  if (sessionStorage.getItem(PLACE_KEY) === data.key) {
+    sessionStorage.removeItem(PLACE_KEY);
+    setTimeout(() => part.scrollIntoView({ block: "center" }), 500); // The figures above need a moment.
+  }
+}
+
+function redrawChart(part) {
+  part.ink = getComputedStyle(part).getPropertyValue("--st-text-color");
+  part.release = part.chart && drawChart({ data: part.chart, parentElement: part });
+}
+
+export default function ({ data, parentElement }) {
+  const part = parentElement.querySelector(".lesson-part") ?? createPart(parentElement, data.key);
+  part.ariaBusy = data.waiting;
+  if (part.version !== data.version) {
+    part.version = data.version;
+    draw(part, data);
+  } else if (part.ink !== getComputedStyle(part).getPropertyValue("--st-text-color")) {
+    redrawChart(part);
+  }
+  return () => part.release && part.release();
+}
