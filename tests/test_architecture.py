@@ -14,15 +14,14 @@ BASE = {"support", "jit"}
 ALLOWED = {
     "subproblem": set(),
     "data": set(),
-    "training": {"subproblem"},
+    "model": {"data"},
+    "training": {"subproblem", "model"},
+    "model.estimator": {"model", "training"},
     "walkthrough": {"subproblem"},
-    "estimator": {"training"},
-    "model": {"data", "training"},
-    "model_file": {"data", "model"},
-    "experiments": {"subproblem", "data", "training"},
+    "experiments": {"subproblem", "data", "model", "training"},
     "figures": {"subproblem", "data", "walkthrough", "experiments"},
     "course": {"subproblem", "walkthrough", "figures"},
-    "cli": {"course", "subproblem", "data", "training", "model", "model_file", "experiments"},
+    "cli": {"course", "subproblem", "data", "model", "training", "experiments"},
 }
 
 
@@ -47,12 +46,17 @@ GRAPH = {
 }
 
 
+def part_of(name):
+    """WWSVC trains, so it is a part of its own, above the rest of its folder."""
+    if name.startswith("wwsvm_core.model.estimator"):
+        return "model.estimator"
+    return name.split(".")[1] if name.startswith("wwsvm_core.") else None
+
+
 @pytest.mark.parametrize("part", [*ALLOWED, *sorted(BASE), "__init__"])
 def test_imports_point_one_way(part):
-    names = {
-        name for module in GRAPH if f"{module}.".startswith(f"wwsvm_core.{part}.") for name in GRAPH[module]
-    }
-    ours = {name.split(".")[1] for name in names if name.startswith("wwsvm_core.")}
+    names = {name for module in GRAPH if part_of(module) == part for name in GRAPH[module]}
+    ours = set(map(part_of, names)) - {None}
     assert ours <= {part, *BASE, *ALLOWED.get(part, ())}
     # `wwsvm app` starts Streamlit's own command.
     outside = {name for name in names if name.startswith(("streamlit", "wwsvm_ui"))}
@@ -60,7 +64,7 @@ def test_imports_point_one_way(part):
 
 
 def test_every_part_is_listed_and_no_modules_import_each_other():
-    parts = {module.split(".")[1] for module in GRAPH if module.startswith("wwsvm_core.")}
+    parts = set(map(part_of, GRAPH)) - {None}
     assert parts == {*ALLOWED, *BASE, "__init__"}
     assert len(list(TopologicalSorter(GRAPH).static_order())) > len(GRAPH)  # A cycle raises.
 

@@ -1,6 +1,11 @@
 """The Weston-Watkins multiclass SVM. The names here are public; everything else is private."""
 
+import sys
+
 from wwsvm_core.support.lazy import lazy_names
+from wwsvm_core.support.moved import MovedModules
+
+sys.meta_path.append(MovedModules())
 
 __version__ = "0.1.0"
 
@@ -13,9 +18,9 @@ __all__, __getattr__, __dir__ = lazy_names(
         "read_dataset": ".data.dataset",
         "race": ".experiments.racing",
         "tune": ".experiments.tuning",
-        "WWSVC": ".estimator",
-        "save_model": ".model_file",
-        "load_model": ".model_file",
+        "WWSVC": ".model.estimator",
+        "save_model": ".model.file",
+        "load_model": ".model.file",
         "check_answer": ".walkthrough.answers",
         "check_solver": ".walkthrough.solver_check",
         "experiments": ".experiments",

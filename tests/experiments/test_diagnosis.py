@@ -7,6 +7,7 @@ from sklearn.metrics import confusion_matrix, precision_recall_fscore_support
 from wwsvm_core import experiments, figures, read_dataset, solve_subproblem, train
 from wwsvm_core.experiments.diagnosis import largest_weights
 from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.locations import SAMPLE_FOLDER
 
 ROWS, HELD = experiments.load_sample("synthetic", classes=150)
 
@@ -74,3 +75,28 @@ def test_refusals(diagnosis):
         experiments.diagnose(diagnosis.result, HELD)
     with pytest.raises(InputError, match="there is no -1"):
         diagnosis.subproblem(-1)
+
+
+def test_under_sample_weights_each_row_has_its_own_C():
+    data = read_dataset(SAMPLE_FOLDER / "iris.csv")
+    weights = np.resize([0.25, 0, 4], len(data))
+    result = train(data.X, data.y, 0.5, tol=1e-12, sample_weight=weights)
+    diagnosis, beta, own_C = experiments.diagnose(result, data), result.beta.toarray(), 0.5 * weights[:, None]
+    at_C, between = (beta > 0) & (beta == own_C), (beta > 0) & (beta < own_C)
+    assert at_C.sum() != (beta >= result.C).sum()
+    at_0 = 2 * np.count_nonzero(weights) - np.count_nonzero(beta)
+    assert diagnosis.beta_counts == {"at 0": at_0, "in between": between.sum(), "at C": at_C.sum()}
+    assert list(diagnosis.training_rows.between) == list(between.sum(axis=1))
+    for row in np.flatnonzero(beta.any(axis=1)):
+        v, wrong = diagnosis.subproblem(row), result.classes != data.y[row]
+        assert solve_subproblem(v, v.attrs["C"]) == pytest.approx(beta[row, wrong], abs=1e-4)
+    with pytest.raises(InputError, match="weight 0"):
+        diagnosis.subproblem(1)
+
+
+def test_a_class_that_was_weighted_out_can_be_diagnosed():
+    data = read_dataset(SAMPLE_FOLDER / "iris.csv")
+    result = train(data.X, data.y, sample_weight=1.0 * (data.y != data.classes[-1]))
+    diagnosis = experiments.diagnose(result, data)
+    assert diagnosis.accuracy == pytest.approx(2 / 3)
+    assert set(diagnosis.dual_mass.label) == set(data.classes[:2])

@@ -1,9 +1,13 @@
+import warnings
 from itertools import count
 
 import numpy as np
 import psutil
 import pytest
+from joblib import parallel_config
+from joblib.externals.loky import ProcessPoolExecutor
 from oracles import blobs
+from scipy import sparse
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
@@ -11,6 +15,7 @@ from sklearn.preprocessing import StandardScaler
 
 from wwsvm_core import WWSVC, figures, read_dataset, tune
 from wwsvm_core.data.splitting import stratified_folds
+from wwsvm_core.experiments import baselines, tuning
 from wwsvm_core.experiments.folds import Fold, Score
 from wwsvm_core.experiments.tuning import Tuning
 from wwsvm_core.support.errors import InputError
@@ -43,7 +48,6 @@ def test_a_folds_preparation_never_sees_the_rows_that_it_scores():
 
 def test_two_workers_of_a_dask_cluster_give_the_local_scores():
     from distributed import Client, LocalCluster
-    from joblib import parallel_config
 
     cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
     with cluster, Client(cluster) as client, parallel_config(backend="dask"):
@@ -57,7 +61,7 @@ def test_baselines_use_the_same_folds():
     X, y = blobs(90)
     search = tune(X, y, Cs=[1], folds=3, baselines=True)
     assert list(search.best.model) == [OURS, "One-vs-rest SVM", "Crammer-Singer SVM", "Logistic regression"]
-    rival = LogisticRegression(C=1, fit_intercept=False)
+    rival = LogisticRegression(solver="lbfgs", fit_intercept=False)
     expected = cross_val_score(rival, X, y, cv=stratified_folds(y, 3).splits)
     assert list(search.scores.query("model == 'Logistic regression' and C == 1").accuracy) == list(expected)
 
@@ -137,3 +141,50 @@ def test_a_stopped_search_says_which_baselines_ran():
     del search._scores[-8:]
     assert search.verdict.endswith("Compared: A, B (on 2 of its 3 values of C). Not compared: D.")
     assert search.notes == ["B: the best C, 2, is the last that was tried. A larger one may be better."]
+
+
+def test_the_multiprocessing_backend_gives_the_same_scores():
+    with parallel_config(backend="multiprocessing"):
+        spread = tune(WINE, Cs=[1], folds=2, n_jobs=2)
+    assert list(spread.scores.accuracy) == list(tune(WINE, Cs=[1], folds=2).scores.accuracy)
+
+
+def test_a_baseline_takes_64_bit_indices_and_outlives_its_process(monkeypatch):
+    executors = []
+
+    def retiring(**arguments):
+        """loky ends a process that idles past `timeout` just as it ends one whose memory has grown."""
+        executors.append(ProcessPoolExecutor(timeout=0.5, **arguments))
+        return executors[-1]
+
+    X, y = blobs(60)
+    X = sparse.csr_array(X)
+    X.indices, X.indptr = X.indices.astype(np.int64), X.indptr.astype(np.int64)
+    fold = Fold(1, (X, y), *stratified_folds(y, 2).splits[0])
+    monkeypatch.setattr(baselines, "ProcessPoolExecutor", retiring)
+    scores = baselines.baseline_scores("One-vs-rest SVM", [fold], 0, 600)
+    first = next(scores)
+    for process in list(executors[0]._processes.values()):
+        process.join(60)
+        assert not process.is_alive()
+    assert next(scores).C > first.C
+    scores.close()
+
+
+def test_a_baseline_that_fails_does_not_cost_the_search(monkeypatch):
+    monkeypatch.setattr(tuning, "BASELINES", {"One-vs-rest SVM": baselines.BASELINES["One-vs-rest SVM"]})
+    X, y = blobs(60)
+    search = tune(X, y + 0.5, Cs=[2], folds=2, baselines=True)  # To scikit-learn, these are no classes.
+    assert search.best_C == 2
+    assert any(note.startswith("One-vs-rest SVM failed after 0 fits") for note in search.notes)
+
+
+def test_logistic_regression_is_asked_for_its_strength_as_its_version_wants():
+    X, y = blobs(60)
+    with warnings.catch_warnings(action="error"):
+        fitted = baselines.BASELINES["Logistic regression"][0](C=0.01, fit_intercept=False, tol=1e-10).fit(
+            X, y
+        )
+    # At the optimum of ½‖W‖² + C·loss, W is C times the residuals' pull.
+    residuals = (y[:, None] == fitted.classes_) - fitted.predict_proba(X)
+    np.testing.assert_allclose(fitted.coef_, 0.01 * residuals.T @ X, atol=1e-5)

@@ -91,3 +91,19 @@ def test_in_a_pipeline_a_search_and_a_calibration():
     np.testing.assert_array_equal(pickle.loads(pickle.dumps(search)).predict(X), search.predict(X))
     chances = CalibratedClassifierCV(pipeline).fit(X, y).predict_proba(X)
     assert (chances.argmax(axis=1) == y).mean() > 0.95
+
+
+def test_a_pickle_holds_the_dual_variables_only_for_a_warm_start():
+    X, y = blobs(3000)
+    cold, warm = (pickle.dumps(WWSVC(warm_start=warm_start).fit(X, y)) for warm_start in (False, True))
+    assert len(cold) < 5000 < len(warm) / 4
+    np.testing.assert_array_equal(pickle.loads(cold).predict(X), pickle.loads(warm).predict(X))
+    resumed = pickle.loads(warm).fit(X, y)
+    assert len(resumed.history_) > resumed.n_iter_
+
+
+def test_predictions_follow_edited_coefficients():
+    X, y = blobs()
+    fitted = WWSVC().fit(X, y)
+    fitted.coef_ = 0 * fitted.coef_
+    np.testing.assert_array_equal(fitted.decision_function(X), np.tile(fitted.intercept_, (len(X), 1)))

@@ -1,6 +1,8 @@
 import io
 import json
 import pickle
+import subprocess
+import sys
 import zipfile
 from pathlib import Path
 
@@ -10,6 +12,7 @@ import pytest
 from oracles import blobs
 
 from wwsvm_core import WWSVC, load_model, read_dataset, save_model, train
+from wwsvm_core.model.file import model_bytes
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.locations import SAMPLE_FOLDER
 
@@ -138,3 +141,39 @@ def test_what_cannot_be_saved(tmp_path):
         save_model(WWSVC(), tmp_path / "model")
     with pytest.raises(InputError, match="5 features, but its data has"):
         save_model(train(*blobs()), tmp_path / "model", data=read_dataset(SAMPLE_FOLDER / "wine.csv"))
+
+
+@pytest.mark.parametrize("facts", [{}, {"C": 2.0, "from_a_later_release": [1, "a"]}])
+def test_training_facts_may_be_absent_or_new(facts, tmp_path):
+    save_model(load_model(edited(training=facts)), tmp_path / "model")
+    model = load_model(tmp_path / "model")
+    assert model.training == facts
+    assert model.decision_function(NEW_BIRDS)[1] == pytest.approx(SCORES, abs=1e-9)
+
+
+def test_an_older_file_goes_through_each_later_step_in_order(monkeypatch):
+    def doubled(stored):
+        weights = 2 * np.frombuffer(stored.members["weights.f64"], "<f8")
+        return stored._replace(members={"weights.f64": weights.tobytes()})
+
+    def raised(stored):
+        weights = 1 + np.frombuffer(stored.members["weights.f64"], "<f8")
+        return stored._replace(members={"weights.f64": weights.tobytes()})
+
+    W = load_model(VERSION_1).W
+    monkeypatch.setattr("wwsvm_core.model.migrations.STEPS", [doubled, raised])
+    for version, expected in (1, 2 * W + 1), (2, W + 1), (3, W):
+        np.testing.assert_array_equal(load_model(edited(version=version)).W, expected)
+    saved_again = model_bytes(load_model(VERSION_1))
+    np.testing.assert_array_equal(load_model(saved_again).W, 2 * W + 1)
+    with pytest.raises(InputError, match="version 4, which is newer"):
+        load_model(edited(version=4))
+
+
+def test_loading_and_predicting_need_neither_numba_nor_scikit_learn():
+    script = f"""
+import sys, wwsvm_core, wwsvm_core.cli.predict
+wwsvm_core.load_model({str(VERSION_1)!r}).predict({NEW_BIRDS!r})
+assert "numba" not in sys.modules and "sklearn" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)

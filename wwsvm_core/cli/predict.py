@@ -5,8 +5,8 @@ from typing import Any
 import click
 
 from wwsvm_core.cli.reading import file_options, print_notes
-from wwsvm_core.model import accuracy_sentence, prediction_table, read_rows
-from wwsvm_core.model_file import load_model
+from wwsvm_core.model.file import load_model
+from wwsvm_core.model.predictions import accuracy_sentence, prediction_table
 
 
 @click.command("predict")
@@ -21,7 +21,7 @@ def command(model_file: str, file: str, reading: dict[str, Any]) -> None:
       wwsvm predict penguins.wwsvm new_birds.csv > species.txt
     """
     model = load_model(model_file)
-    rows = read_rows(model, file, **reading)
+    rows = model.read_rows(file, **reading)
     print_notes(rows.notes)
     table = prediction_table(model, rows)
     one_line = {label: "\\n".join(str(label).splitlines()) for label in model.classes}

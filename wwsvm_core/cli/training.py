@@ -13,7 +13,7 @@ from tqdm import tqdm
 from wwsvm_core.cli.reading import print_notes, read_test_file
 from wwsvm_core.data.dataset import Dataset, read_dataset
 from wwsvm_core.data.splitting import hold_out
-from wwsvm_core.model_file import save_model
+from wwsvm_core.model.file import save_model
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.files import require_writable
 from wwsvm_core.training.advice import columns_named
@@ -100,8 +100,8 @@ def fit(train: Dataset, test: Dataset | None, settings: Settings, output: str | 
         "primal": result.primal,
         "dual": result.dual,
         "converged": result.converged,
-        "train_accuracy": run.accuracy(train.X, train.y),
-        "test_accuracy": run.accuracy(test.X, test.y) if test else None,
+        "train_accuracy": run.model.accuracy(train.X, train.y),
+        "test_accuracy": run.model.accuracy(test.X, test.y) if test else None,
     }
 
 

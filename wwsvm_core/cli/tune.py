@@ -1,7 +1,6 @@
 """`wwsvm tune`: choose C by cross-validation."""
 
 import json
-from dataclasses import replace
 from typing import Any
 
 import click
@@ -64,8 +63,7 @@ def command(
     print_notes(search.notes)
     refit = None
     if test_rows or output:
-        best = replace(settings, C=search.best_C, max_epochs=Settings.max_epochs)
-        refit = training.fit(rows, test_rows, best, output)
+        refit = training.fit(rows, test_rows, settings.for_refit(search.best_C), output)
     if as_json:
         summary = json.loads(search.summary.to_json(orient="records", double_precision=15))
         facts = {"best_C": search.best_C, "summary": summary, "verdict": search.verdict, "refit": refit}

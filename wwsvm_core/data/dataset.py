@@ -15,10 +15,11 @@ from wwsvm_core.data.formats.unpacking import Source
 from wwsvm_core.data.guessing.interpretation import Reading, interpret
 from wwsvm_core.data.guessing.labels import as_class
 from wwsvm_core.data.options import ColumnOptions, FileOptions
-from wwsvm_core.data.preparing.preparation import Matrix, Preparation, note_gaps, require_matrix_size
+from wwsvm_core.data.preparing.preparation import Preparation, note_gaps, require_matrix_size
 from wwsvm_core.data.schema import Features, Schema
 from wwsvm_core.support.checks import require_type
 from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.matrices import Matrix
 from wwsvm_core.support.memory import require_memory
 from wwsvm_core.support.wording import Caution, counted, quoted
 

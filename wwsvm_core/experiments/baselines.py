@@ -8,10 +8,14 @@ import time
 import warnings
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, wait
+from contextlib import suppress
 from functools import partial
+from typing import Any
 
+import numpy as np
 import psutil
-from joblib.externals.loky import ProcessPoolExecutor
+from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
+from scipy import sparse
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import LogisticRegression
 from sklearn.svm import LinearSVC
@@ -19,67 +23,94 @@ from threadpoolctl import threadpool_limits
 
 from wwsvm_core.experiments.folds import Fold, Score
 from wwsvm_core.support.interruption import checkpoint
+from wwsvm_core.support.matrices import Matrix
+from wwsvm_core.training.clock import Clock
+
+
+class BaselineError(Exception):
+    """scikit-learn refused the rows, or its process died."""
+
+
+def _logistic_regression(C: float, **parameters: Any) -> LogisticRegression:
+    """From 1.10 on, scikit-learn takes alpha = 1/C in place of C, and would choose a solver by itself."""
+    strength = {"alpha": 1 / C} if "alpha" in LogisticRegression().get_params() else {"C": C}
+    return LogisticRegression(solver="lbfgs", max_iter=1000, **strength, **parameters)
+
 
 _SVM_GRID = [4.0**power for power in range(-4, 4)]
 BASELINES = {
     "One-vs-rest SVM": (LinearSVC, _SVM_GRID),
     "Crammer-Singer SVM": (partial(LinearSVC, multi_class="crammer_singer"), _SVM_GRID),
-    "Logistic regression": (
-        partial(LogisticRegression, max_iter=1000),
-        [4.0**power for power in range(-2, 6)],
-    ),
+    "Logistic regression": (_logistic_regression, [4.0**power for power in range(-2, 6)]),
 }
 POLL_SECONDS = 0.05
 
-_folds: list[Fold] = []  # In the worker, which is sent them once.
 
-
-def _receive(folds: Sequence[Fold]) -> int:
-    _folds[:] = folds
+def _use_one_thread() -> None:
     threadpool_limits(1)
-    return os.getpid()
 
 
-def _fit(model: str, C: float, place: int, seed: int) -> Score:
-    X, y, scoring_X, scoring_y = _folds[place].matrices()
+def _with_32_bit_indices(X: Matrix) -> Matrix:
+    """LIBLINEAR takes no others, and `load_svmlight_file` returns 64-bit ones."""
+    if isinstance(X, np.ndarray):
+        return X
+    return sparse.csr_matrix((X.data, X.indices, X.indptr), shape=X.shape)  # It picks the narrowest that fit.
+
+
+def _fit(model: str, C: float, fold: Fold, seed: int) -> Score:
+    X, y, scoring_X, scoring_y = fold.matrices()
+    X = _with_32_bit_indices(X)
     classifier = BASELINES[model][0](C=C, fit_intercept=False, random_state=seed % 2**32)
+    clock = Clock()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        started = time.process_time()
-        classifier.fit(X, y)
-        seconds = time.process_time() - started
+        with clock:
+            classifier.fit(X, y)
     converged = not any(issubclass(warning.category, ConvergenceWarning) for warning in caught)
     accuracy = float((classifier.predict(scoring_X) == scoring_y).mean())
-    return Score(model, C, _folds[place].number, accuracy, seconds, converged)
+    return Score(model, C, fold.number, accuracy, clock.seconds, converged)
 
 
 def _await(future: Future, seconds: float, process: psutil.Process | None = None) -> float:
     """Wait for at most this long, not counting time at checkpoints. Return what is left."""
     while not future.done() and seconds > 0:
         if process:
-            process.suspend()  # While its job is stopped or waits for a core, so does the fit.
+            with suppress(psutil.NoSuchProcess):
+                process.suspend()  # While its job is stopped or waits for a core, so does the fit.
         checkpoint()
         if process:
-            process.resume()
+            with suppress(psutil.NoSuchProcess):
+                process.resume()
         started = time.monotonic()
         wait([future], POLL_SECONDS)
         seconds -= time.monotonic() - started
     return seconds
 
 
+def _process_of(worker: ProcessPoolExecutor) -> psutil.Process | None:
+    """loky replaces a process whose memory has grown. So each fit asks anew, and brings its fold."""
+    pid = worker.submit(os.getpid)
+    _await(pid, float("inf"))
+    with suppress(psutil.NoSuchProcess):
+        return psutil.Process(pid.result())
+    return None
+
+
 def baseline_scores(model: str, folds: Sequence[Fold], seed: int, time_cap: float) -> Iterator[Score]:
     """From the smallest C up, which is from the quickest fit up, until the grid or the time is used."""
-    worker = ProcessPoolExecutor(max_workers=1)
+    worker = ProcessPoolExecutor(max_workers=1, initializer=_use_one_thread)
     try:
-        received = worker.submit(_receive, folds)
-        _await(received, float("inf"))
-        process = psutil.Process(received.result())
         for C in BASELINES[model][1]:
-            for place in range(len(folds)):
-                score = worker.submit(_fit, model, C, place, seed)
+            for fold in folds:
+                process = _process_of(worker)
+                score = worker.submit(_fit, model, C, fold, seed)
                 time_cap = _await(score, time_cap, process)
                 if not score.done():
                     return
+                if error := score.exception():
+                    raise BaselineError(str(error) or type(error).__name__) from error
                 yield score.result()
+    except BrokenProcessPool as error:
+        raise BaselineError("Its process has ended, perhaps for lack of memory.") from error
     finally:
         worker.shutdown(kill_workers=True)

@@ -8,10 +8,12 @@ import pandas as pd
 from scipy import sparse
 
 from wwsvm_core.data.dataset import Dataset, require_dataset, require_test_rows
+from wwsvm_core.model.model import Model
+from wwsvm_core.model.provenance import require_trained_on
 from wwsvm_core.support.checks import require_type
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.training.problem import SMALLEST_NORM
-from wwsvm_core.training.result import Result, score_blocks
+from wwsvm_core.training.result import Result
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +25,10 @@ class Diagnosis:
     test: Dataset | None
 
     @property
+    def model(self) -> Model:
+        return self.result.model
+
+    @property
     def _scored(self) -> Dataset:
         return self.train if self.test is None else self.test
 
@@ -32,7 +38,7 @@ class Diagnosis:
         data, classes = self._scored, self.result.classes
         own = pd.Index(classes).get_indexer(data.y)
         best, margins = np.empty(len(data), np.intp), np.empty(len(data))
-        for rows, scores in score_blocks(data.X, self.result.W):
+        for rows, scores in self.model.score_blocks(data.X):
             best[rows], place = scores.argmax(axis=1), (np.arange(len(scores)), own[rows])
             margins[rows] = scores[place]
             scores[place] = -np.inf
@@ -81,40 +87,59 @@ class Diagnosis:
     def dual_mass(self) -> pd.DataFrame:
         """Σβ over the rows of each label against each rival class, the largest first."""
         classes, beta = self.result.classes, self.result.beta
-        own = np.searchsorted(classes, self.train.y)
+        # A label that the model lacks is on rows of weight 0 only, which add no mass wherever they go.
+        own = pd.Index(classes).get_indexer(self.train.y).clip(min=0)
         by_label = sparse.csc_array((np.ones(len(own)), own, np.arange(len(own) + 1)), shape=beta.shape[::-1])
         mass = (by_label @ beta).tocoo()
         table = pd.DataFrame({"label": classes[mass.row], "rival": classes[mass.col], "mass": mass.data})
         return table.sort_values("mass", ascending=False, kind="stable", ignore_index=True)
 
     @cached_property
+    def _own_C(self) -> np.ndarray:
+        """Each training row's bound on β."""
+        return self.result.C * self.result.row_weights
+
+    @cached_property
+    def _at_C(self) -> np.ndarray:
+        """How many β of each training row are at its bound."""
+        beta = self.result.beta.tocoo()
+        return np.bincount(beta.row[beta.data >= self._own_C[beta.row]], minlength=beta.shape[0])
+
+    @cached_property
     def beta_counts(self) -> dict[str, int]:
         """How many (row, wrong class) pairs are outside the margin, on it, and inside or beyond it."""
-        (n, k), values = self.result.beta.shape, self.result.beta.data
-        at_C = int((values >= self.result.C).sum())
-        return {"at 0": n * (k - 1) - len(values), "in between": len(values) - at_C, "at C": at_C}
+        pairs = int(np.count_nonzero(self._own_C)) * (len(self.result.classes) - 1)  # Weight 0 drops a row.
+        positive, at_C = self.result.beta.nnz, int(self._at_C.sum())
+        return {"at 0": pairs - positive, "in between": positive - at_C, "at C": at_C}
 
     @cached_property
     def training_rows(self) -> pd.DataFrame:
-        """Each training row's margin and Σβ, and how many of its β are above 0, and between 0 and C."""
+        """Each training row's margin and Σβ, and how many of its β are above 0, and between 0 and its C."""
         rows = self.predictions if self.test is None else Diagnosis(self.result, self.train, None).predictions
         beta = self.result.beta
-        rivals, at_C = np.diff(beta.indptr), (beta >= self.result.C).sum(axis=1)
-        return rows.assign(mass=beta.sum(axis=1), rivals=rivals, between=rivals - at_C)
+        rivals = np.diff(beta.indptr)
+        return rows.assign(mass=beta.sum(axis=1), rivals=rivals, between=rivals - self._at_C)
 
     def subproblem(self, row: int) -> pd.Series:
-        """The v of the training row at this position, by wrong class, for `trace_sweep(v, result.C)`."""
+        """The v of the training row at this position, by wrong class, for `trace_sweep(v, v.attrs["C"])`.
+
+        That C is the row's own: the result's C times the row's weight.
+        """
         if not 0 <= row < len(self.train):
             raise InputError(
                 f"The training rows are numbered 0 to {len(self.train) - 1:,}, so there is no {row}."
             )
+        if not self._own_C[row]:
+            raise InputError("This row has the weight 0. It was left out, and it has no subproblem.")
         x, classes = sparse.csr_array(self.train.X[[row]]), self.result.classes
         if (norm := float(x.data @ x.data)) <= SMALLEST_NORM:
             raise InputError("This row is all zeros. Its β is C for every class, and it has no subproblem.")
-        scores, beta = (x @ self.result.W)[0], self.result.beta[[row]].toarray()[0]
+        scores, beta = self.model.decision_function(x)[0], self.result.beta[[row]].toarray()[0]
         wrong = classes != self.train.y[row]
         v = (1 - (scores[~wrong] - scores)) / norm + beta + beta.sum()
-        return pd.Series(v[wrong], index=classes[wrong], name="v")
+        subproblem = pd.Series(v[wrong], index=classes[wrong], name="v")
+        subproblem.attrs["C"] = float(self._own_C[row])
+        return subproblem
 
 
 def largest_weights(diagnosis: Diagnosis, label: object, most: int) -> pd.Series:
@@ -140,6 +165,8 @@ def diagnose(result: Result, train: Dataset, test: Dataset | None = None) -> Dia
     require_dataset("train", train)
     if test is not None:
         require_test_rows(test, train)
-    if result.beta.shape[0] != len(train) or not np.array_equal(result.classes, train.classes):
+    same_size = len(result.row_weights) == len(train)
+    if not (same_size and np.array_equal(result.classes, np.unique(train.y[result.row_weights > 0]))):
         raise InputError(f"This result was not trained on the {len(train):,} rows of {train.name}.")
+    require_trained_on(result.model, train)
     return Diagnosis(result, train, test)

@@ -10,26 +10,26 @@ from numpy.typing import ArrayLike
 from wwsvm_core.experiments.laps import Lap, format_seconds, is_milestone, too_close
 from wwsvm_core.experiments.names import SOLVER_NAMES
 from wwsvm_core.experiments.race_explanation import explain
+from wwsvm_core.model.model import Model
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.memory import require_memory
-from wwsvm_core.training.problem import Problem
-from wwsvm_core.training.result import Result, checked_rows, in_column_order, score_blocks
+from wwsvm_core.training.result import Result
 from wwsvm_core.training.run import Run, new_runs, warn_unconverged
 from wwsvm_core.training.settings import Settings, takes_options
 from wwsvm_core.training.solvers import SOLVERS
 from wwsvm_core.training.stopping import StoppingRule
 
 
-def _checked_test(test: Any, problem: Problem) -> tuple[Any, np.ndarray] | None:
+def _checked_test(test: Any, model: Model) -> tuple[Any, np.ndarray] | None:
     """The rows, and the position of each one's class: −1 for a class that training never saw."""
     if test is None:
         return None
     if not isinstance(test, tuple | list) or len(test) != 2:
         raise InputError("test must be a pair (X, y), such as (rows.X, rows.y).")
-    X, y = checked_rows(in_column_order(test[0], problem.columns), problem.shape[1]), np.asarray(test[1])
+    X, y = model.matrix(test[0]), np.asarray(test[1])
     if y.shape != X.shape[:1]:
         raise InputError(f"The test X has {X.shape[0]:,} rows, but its y has the shape {y.shape}.")
-    positions = {name: position for position, name in enumerate(problem.classes.tolist())}
+    positions = {name: position for position, name in enumerate(model.classes.tolist())}
     labels = np.array([positions.get(name, -1) for name in y.tolist()])
     if not (labels >= 0).any():
         raise InputError("No test label is one of the training classes. Are one numbers and the other text?")
@@ -51,11 +51,10 @@ class Race:
             raise InputError(f"solvers must list some of {', '.join(SOLVER_NAMES)}, not {solvers!r}.")
         names = [name for name in SOLVERS if name in solvers]
         runs = new_runs(X, y, settings, names)
-        self._runs, problem = {run.solver.name: run for run in runs}, runs[0].problem
+        self._runs = {run.solver.name: run for run in runs}
         needed = sum(run.memory_needed for run in runs)
         require_memory(needed, f"Running {len(names)} solvers at once", "Run one at a time.")
-        self._max_epochs, self._test = settings.max_epochs, _checked_test(test, problem)
-        self._classes, self._features_in_a_row = problem.shape[2], problem.X.size / max(problem.shape[0], 1)
+        self._max_epochs, self._test = settings.max_epochs, _checked_test(test, runs[0].model)
         self._laps: list[Lap] = []
         self._tracks: dict[str, list[Lap]] = {name: [] for name in names}  # The same laps, by solver.
         self.target_gap: float | None = None
@@ -101,9 +100,7 @@ class Race:
         if not (self._test and run.latest and due):
             return np.nan
         X, labels = self._test
-        blocks = score_blocks(X, run.latest.W)
-        right = sum(np.count_nonzero(scores.argmax(axis=1) == labels[rows]) for rows, scores in blocks)
-        return int(right) / len(labels)
+        return float(np.mean(run.model.best_classes(X) == labels))
 
     @property
     def progress(self) -> float:
@@ -147,7 +144,14 @@ class Race:
         walrus, shark = self._tracks.get("walrus"), self._tracks.get("shark")
         if not (walrus and shark and self._runs["walrus"].converged and self._runs["shark"].converged):
             return ""
-        return explain(walrus, shark, self._classes, self._features_in_a_row)
+        problem = self._runs["walrus"].problem
+        n, _, k = problem.shape
+        return explain(walrus, shark, k, problem.X.size / max(n, 1))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "_tracks" not in state:  # pickled by the first release
+            self._tracks = {name: [lap for lap in self._laps if lap.solver == name] for name in self._runs}
 
     def __repr__(self) -> str:
         return f"<Race: {self.verdict}>"

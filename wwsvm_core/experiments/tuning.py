@@ -15,13 +15,14 @@ from numpy.typing import ArrayLike
 
 from wwsvm_core.data.dataset import Dataset
 from wwsvm_core.data.splitting import stratified_folds
-from wwsvm_core.experiments.baselines import BASELINES, baseline_scores
+from wwsvm_core.experiments.baselines import BASELINES, BaselineError, baseline_scores
 from wwsvm_core.experiments.folds import Fold, Score
 from wwsvm_core.experiments.grids import PAPER_GRID
 from wwsvm_core.experiments.names import OUR_MODEL
 from wwsvm_core.support.checks import finite_vector, positive_number, whole_number
 from wwsvm_core.support.errors import InputError
-from wwsvm_core.training.problem import as_matrix, make_problem
+from wwsvm_core.support.matrices import as_matrix
+from wwsvm_core.training.problem import make_problem
 from wwsvm_core.training.run import new_run
 from wwsvm_core.training.settings import Settings, takes_options
 
@@ -123,7 +124,7 @@ class Tuning:
                 notes.append(f"{model}: the best C, {C:g}, is {where}. A {side} one may be better.")
         for model, converged in scores.groupby("model", sort=False).converged:
             if failed := (~converged).sum():
-                notes.append(f"{model}: {failed} of {len(converged)} fits ended at their iteration limit.")
+                notes.append(f"{model}: {failed} of {len(converged)} fits did not converge.")
         return notes
 
     def __repr__(self) -> str:
@@ -153,17 +154,21 @@ class Path:
         for C in self.Cs:
             run = run.continued_at(C) if run else new_run(X, y, replace(self.settings, C=C))
             (last,) = deque(run.epochs(), maxlen=1)
-            yield Score(OUR_MODEL, C, fold.number, run.accuracy(*scoring), last.seconds, run.converged)
+            yield Score(OUR_MODEL, C, fold.number, run.model.accuracy(*scoring), last.seconds, run.converged)
 
     def all_scores(self, fold: Fold) -> list[Score]:
         return list(self.scores(fold))
 
     def over_folds(self, folds: Sequence[Fold], n_jobs: int | None) -> Iterator[Score]:
-        if effective_n_jobs(n_jobs) == 1 and isinstance(get_active_backend()[0], LokyBackend):
+        backend, _ = get_active_backend()
+        if effective_n_jobs(n_jobs) == 1 and isinstance(backend, LokyBackend):
             # joblib would run these here too, but hand over a fold's scores only once it has ended.
             paths = map(self.scores, folds)
         else:
-            paths = Parallel(n_jobs, return_as="generator")(delayed(self.all_scores)(fold) for fold in folds)
+            parallel = Parallel(
+                n_jobs, return_as="generator" if backend.supports_return_generator else "list"
+            )
+            paths = parallel(delayed(self.all_scores)(fold) for fold in folds)
         return chain.from_iterable(paths)
 
 
@@ -203,9 +208,13 @@ def tune(
         yield from Path(grid, settings).over_folds(parts, n_jobs)
         for model, rival_grid in rivals.items():
             fits = 0
-            for score in baseline_scores(model, parts, settings.seed, time_cap):
-                fits += 1
-                yield score
+            try:
+                for score in baseline_scores(model, parts, settings.seed, time_cap):
+                    fits += 1
+                    yield score
+            except BaselineError as error:  # A rival's trouble must not cost the search.
+                notes.append(f"{model} failed after {fits} fits: {error}")
+                continue
             if (tried := fits // len(parts)) < len(rival_grid):
                 notes.append(
                     f"{model} hit its cap of {time_cap:g} s after {tried} of {len(rival_grid)} values of C."

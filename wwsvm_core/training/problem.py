@@ -4,7 +4,7 @@ import math
 import zlib
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,12 +14,10 @@ from scipy import sparse
 from wwsvm_core.jit.compiling import kernel
 from wwsvm_core.support.checks import finite_vector
 from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.matrices import Matrix, as_matrix
 from wwsvm_core.training.settings import Settings
 
-Matrix: TypeAlias = np.ndarray | sparse.csr_array
-
 LARGEST_COST = 1e100  # Beyond it, the objectives could overflow.
-MOST_FEATURES = np.iinfo(np.int32).max
 SMALLEST_NORM = 1 / np.finfo(np.float64).max  # Under it, 1/‖x‖² is not finite and the row counts as zero.
 
 
@@ -88,30 +86,6 @@ def _checked_C(C: float, weights: np.ndarray) -> float:
             f"C is too large: for some row it is {largest:g}, and the limit is {LARGEST_COST:g}."
         )
     return C
-
-
-def as_matrix(X: Any) -> Matrix:
-    try:
-        X = X if sparse.issparse(X) else np.asarray(X)
-        if X.dtype.kind == "c":
-            raise TypeError("they are complex")
-        if sparse.issparse(X):
-            X = sparse.csr_array(X, dtype=np.float64)
-            X.check_format()  # The kernels trust the indices.
-        else:
-            X = np.asarray(X, dtype=np.float64, order="C")
-    except (TypeError, ValueError) as error:
-        raise InputError(
-            f"X must be a matrix of real numbers: {error}. read_dataset prepares tables that hold text."
-        ) from error
-    if X.ndim != 2 or 0 in X.shape:
-        raise InputError(f"X must have rows and columns, but its shape is {X.shape}.")
-    if X.shape[1] > MOST_FEATURES:
-        raise InputError(f"X has {X.shape[1]:,} columns, and the limit is {MOST_FEATURES:,}.")
-    if sparse.issparse(X) and not X.has_canonical_format:
-        X = X.copy()
-        X.sum_duplicates()
-    return X
 
 
 def checked_weights(sample_weight: ArrayLike | None, n: int) -> np.ndarray:

@@ -1,6 +1,5 @@
 """What training returns."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -8,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from wwsvm_core.support.errors import InputError
-from wwsvm_core.training.problem import Matrix, as_matrix
+from wwsvm_core.model.model import Model
+from wwsvm_core.model.weights import Weights
 
 
 class Epoch(NamedTuple):
@@ -20,57 +19,40 @@ class Epoch(NamedTuple):
     gap: float
 
 
-def score_blocks(X: Any, W: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
-    """X·W for some rows at a time, so that n × k scores are never held at once."""
-    size, W = max(1, 2**21 // W.shape[1]), np.ascontiguousarray(W)
-    for first in range(0, X.shape[0], size):
-        rows = slice(first, first + size)
-        yield rows, X[rows] @ W
-
-
-def checked_rows(X: Any, features: int) -> Matrix:
-    X = as_matrix(X)
-    if X.shape[1] != features:
-        raise InputError(f"The model has {features:,} features, but X has {X.shape[1]:,}.")
-    if not np.isfinite(X if isinstance(X, np.ndarray) else X.data).all():
-        raise InputError("X holds NaN or infinite values. Fill them in, or drop those rows.")
-    return X
-
-
-def in_column_order(X: Any, columns: list[str] | None) -> Any:
-    """A DataFrame's columns are matched by name, if those of the training rows had names."""
-    if not (columns and isinstance(X, pd.DataFrame)):
-        return X
-    if absent := [name for name in columns if name not in X]:
-        raise InputError(f"The model needs the column {absent[0]!r}, which these rows lack.")
-    return X[columns]
-
-
-def predicted_classes(X: Any, W: np.ndarray, intercept: np.ndarray | float = 0.0) -> np.ndarray:
-    """The position of each row's best class."""
-    blocks = score_blocks(checked_rows(X, len(W)), W)
-    return np.concatenate([(scores + intercept).argmax(axis=1) for _, scores in blocks])
-
-
 @dataclass(frozen=True, eq=False)
 class Result:
     """`primal` is that of `W` and `dual` that of `beta`, so the optimum lies between the two."""
 
-    W: np.ndarray = field(repr=False)
+    model: Model = field(repr=False)
     beta: sparse.csr_array = field(repr=False)
-    classes: np.ndarray = field(repr=False)
     solver: str
     C: float
     primal: float
     dual: float
     converged: bool
     history: pd.DataFrame = field(repr=False)
+    row_weights: np.ndarray = field(repr=False)  # A row's own C is C times its weight.
     _fingerprint: tuple[float, int] = field(repr=False)
-    _columns: list[str] | None = field(repr=False)
+
+    @property
+    def W(self) -> np.ndarray:
+        return self.model.W
+
+    @property
+    def classes(self) -> np.ndarray:
+        return self.model.classes
 
     @property
     def gap(self) -> float:
         return self.primal - self.dual
 
     def predict(self, X: Any) -> np.ndarray:
-        return self.classes[predicted_classes(in_column_order(X, self._columns), self.W)]
+        return self.model.predict(X)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "W" in state:  # pickled by the first release
+            weights = Weights.without_intercept(state.pop("W"))
+            training = {name: state[name] for name in ("solver", "C", "primal", "dual", "converged")}
+            state["model"] = Model(weights, state.pop("classes"), training, columns=state.pop("_columns"))
+            state["row_weights"] = np.ones(state["beta"].shape[0])
+        vars(self).update(state)

@@ -3,7 +3,8 @@
 import math
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from copy import deepcopy
+from dataclasses import asdict, replace
 from functools import cache
 from typing import Any
 
@@ -13,6 +14,9 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from wwsvm_core.jit.lanes import padded
+from wwsvm_core.model.model import Model
+from wwsvm_core.model.provenance import row_marks
+from wwsvm_core.model.weights import Weights
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.memory import require_memory
 from wwsvm_core.training.advice import advice, given_names
@@ -20,7 +24,7 @@ from wwsvm_core.training.certificate import certified_objectives
 from wwsvm_core.training.clock import Clock
 from wwsvm_core.training.iterate import Iterate, Pairs, Start
 from wwsvm_core.training.problem import Problem, make_problem
-from wwsvm_core.training.result import Epoch, Result, predicted_classes
+from wwsvm_core.training.result import Epoch, Result
 from wwsvm_core.training.settings import Settings, takes_options
 from wwsvm_core.training.solvers import SOLVERS, Solver, find_solver
 from wwsvm_core.training.stalling import has_stalled
@@ -147,31 +151,51 @@ class Run:
             warnings.warn(f"Interrupted. The result is that of epoch {len(self.history):,}.", stacklevel=3)
         return self.result()
 
+    def _objectives(self) -> tuple[float, float]:
+        if self.latest is None:
+            return certified_objectives(self.problem, Iterate.untrained(self.problem))
+        return self.history[-1].primal, self.history[-1].dual
+
     def result(self) -> Result:
         problem = self.problem
         if self.latest is None and self._start and self._resumed:
             return self._start
         last = self.latest or Iterate.untrained(problem)
-        primal, dual = certified_objectives(problem, last)
+        primal, dual = self._objectives()
         history = np.array(self.history, dtype=np.float64).reshape(-1, len(Epoch._fields))
         columns = dict(zip(Epoch._fields, history.T, strict=True)) | {"epoch": history[:, 0].astype(np.int64)}
+        model = replace(self.model, row_marks=row_marks(problem.X))
         return Result(
-            W=last.W if self.converged else last.W.copy(),  # The run may yet go on.
+            model=model if self.converged else deepcopy(model),  # The run may yet go on, and write over W.
             beta=_beta_of_all_rows(problem, last.pairs.as_sparse(len(problem.classes))),
-            classes=problem.classes,
             solver=self.solver.name,
             C=problem.C,
             primal=primal,
             dual=dual,
             converged=self.converged,
             history=pd.DataFrame(columns),
+            row_weights=problem.given_weights,
             _fingerprint=problem.fingerprint,
-            _columns=problem.columns,
         )
 
-    def accuracy(self, X: Any, y: ArrayLike) -> float:
-        W = (self.latest or Iterate.untrained(self.problem)).W
-        return float(np.mean(self.problem.classes[predicted_classes(X, W)] == np.asarray(y)))
+    @property
+    def model(self) -> Model:
+        """That of the last epoch. It holds good only until the next, whereas that of `result()` lasts."""
+        last = self.latest or Iterate.untrained(self.problem)
+        primal, dual = self._objectives()
+        outcome = {"solver": self.solver.name, "primal": primal, "dual": dual, "converged": self.converged}
+        weights, training = Weights.without_intercept(last.W), asdict(self.settings) | outcome
+        return Model(weights, self.problem.classes, training, columns=self.problem.columns)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the call that gives the columns' names, which cannot be pickled."""
+        return {name: value for name, value in vars(self).items() if name != "_column_names"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "settings" not in state:  # in a race that the first release pickled
+            settings = Settings(state["problem"].C, state.pop("solver"), seed=state.pop("_seed"))
+            Run.__init__(self, state["problem"], settings)
+        vars(self).update(state, _column_names=given_names.get())
 
     def limit_advice(self) -> str:
         """What to tell someone whose run stalled, or ended at its epoch limit."""

@@ -3,7 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable, Collection
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self, TypeVar
 
 from wwsvm_core.subproblem.exact import read_number
@@ -100,6 +100,10 @@ class Settings:
     @property
     def rule(self) -> StoppingRule:
         return StoppingRule(self.tol, self.gap_decay)
+
+    def for_refit(self, C: float) -> Self:
+        """From a search's settings, those of its last fit, which is allowed the usual number of epochs."""
+        return replace(self, C=C, max_epochs=Settings.max_epochs)
 
     @classmethod
     def of_call(cls, function: Callable[..., Any], **options: Any) -> Self:

@@ -11,7 +11,7 @@ def mismatch(problem: Problem, start: Result) -> str | None:
     """Why this problem cannot go on from `start`, if it cannot."""
     if not isinstance(start, Result):
         return f"start must be a result of train, not a {type(start).__name__}."
-    theirs = start.beta.shape[0], *start.W.shape
+    theirs = start.beta.shape[0], start.model.weights.features, len(start.classes)
     ours = len(problem.given_labels), *problem.shape[1:]
     if theirs != ours:
         return f"start was trained on (rows, features, classes) = {theirs}, but this data has {ours}."

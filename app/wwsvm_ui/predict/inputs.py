@@ -7,8 +7,9 @@ import pandas as pd
 import streamlit as st
 
 from wwsvm_core.experiments.names import SOLVER_NAMES
-from wwsvm_core.model import Model, as_model, prediction_table, read_rows
-from wwsvm_core.model_file import load_model
+from wwsvm_core.model.file import as_model, load_model
+from wwsvm_core.model.model import Model
+from wwsvm_core.model.predictions import prediction_table
 from wwsvm_core.support.errors import InputError
 from wwsvm_ui.data.file_options import file_controls
 from wwsvm_ui.data.reading import Memo
@@ -59,7 +60,7 @@ class PredictionInputs:
 
     def predictions(self, model: NamedModel, rows: RowsFile) -> tuple[pd.DataFrame, list[str]]:
         def predict() -> tuple[pd.DataFrame, list[str]]:
-            read = read_rows(model.model, rows.file.data, **rows.keywords)
+            read = model.model.read_rows(rows.file.data, **rows.keywords)
             return prediction_table(model.model, read), read.notes
 
         key = model.identity, rows.identity, rows.keywords

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from wwsvm_core.experiments.grids import format_C
-from wwsvm_core.model import accuracy_sentence
+from wwsvm_core.model.predictions import accuracy_sentence
 from wwsvm_core.support.wording import Caution, listed
 from wwsvm_ui.data.source import RowsFile
 from wwsvm_ui.predict.inputs import NamedModel, PredictionInputs

@@ -1,27 +1,28 @@
 """The Train page's settings, its two ready-made races, and its Start, Stop and Resume."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import streamlit as st
 
 from wwsvm_core.data.samples import SYNTHETIC
-from wwsvm_core.experiments.grids import checked_delta, format_C, read_float
 from wwsvm_core.experiments.names import SOLVER_NAMES
 from wwsvm_core.experiments.race_presets import FIRST_RACE, SHARK_WINS, RacePreset
-from wwsvm_core.subproblem.exact import read_whole_number
+from wwsvm_core.experiments.racing import race
 from wwsvm_core.support.errors import InputError
-from wwsvm_core.training import settings as core
+from wwsvm_core.training.settings import OPTIONS, Settings, options_of
 from wwsvm_ui.data.choice import Choice
 from wwsvm_ui.data.picker import start_button
 from wwsvm_ui.data.source import ChosenData
-from wwsvm_ui.train.trials import Settings, Trials
+from wwsvm_ui.train.options import TypedOptions
+from wwsvm_ui.train.trials import Trials
 from wwsvm_ui.visit.visit import visitors
-from wwsvm_ui.widgets.fields import attribute, button, menu, pills, symbol_field, text_field
+from wwsvm_ui.widgets.fields import attribute, button, menu, pills, symbol_field
 from wwsvm_ui.widgets.messages import refusals
 from wwsvm_ui.widgets.progress import stop_button
 
-_RULES = {"Stop at gap ≤ tol × primal": "tol", "Stop at gap ≤ δ × first gap": "δ"}
+_RULES = {"Stop at gap ≤ tol × primal": "tol", "Stop at gap ≤ δ × first gap": "gap_decay"}
+_FIRST_OPTIONS = options_of(race) | {"C": FIRST_RACE.C, "gap_decay": FIRST_RACE.gap_decay}
 _SOLVERS = {name: solver for solver, name in SOLVER_NAMES.items()}
 
 
@@ -29,18 +30,14 @@ _SOLVERS = {name: solver for solver, name in SOLVER_NAMES.items()}
 class TrainForm:
     """The controls, as typed."""
 
-    C: str = format_C(FIRST_RACE.C)
-    tol: str = "0.001"
-    delta: str = f"{FIRST_RACE.gap_decay:g}"
-    seed: str = "0"
-    max_epochs: str = str(core.Settings.max_epochs)
+    options: TypedOptions = field(default_factory=lambda: TypedOptions("TrainForm", _FIRST_OPTIONS))
     # Until these two are chosen, they follow the data. The synthetic sample is there for the paper's race,
     # and on real data people also want a finished model soon.
     rule: str | None = None
     solvers: list[str] | None = None
 
     def rule_for(self, data: ChosenData | None) -> str:
-        return self.rule or ("δ" if _is_synthetic(data) else "tol")
+        return self.rule or ("gap_decay" if _is_synthetic(data) else "tol")
 
     def solvers_for(self, data: ChosenData | None) -> list[str]:
         usual = list(FIRST_RACE.solvers if _is_synthetic(data) else SOLVER_NAMES)
@@ -49,24 +46,12 @@ class TrainForm:
     def settings(self, data: ChosenData | None) -> Settings:
         if not self.solvers_for(data):
             raise InputError("Choose at least one solver.")
-        settings = Settings(
-            read_float(self.C, "C"),
-            tuple(self.solvers_for(data)),
-            max_epochs=read_whole_number(self.max_epochs, "Most epochs", 1, 5 * core.Settings.max_epochs),
-            seed=read_whole_number(self.seed, "Seed of the row order", 0),
-        )
-        if self.rule_for(data) == "tol":
-            return replace(settings, tol=read_float(self.tol, "tol"))
-        return replace(settings, gap_decay=checked_delta(read_float(self.delta, "δ")))
+        return self.options.settings(without={*_RULES.values()} - {self.rule_for(data)})
 
     def show(self, settings: Settings, data: ChosenData) -> None:
         """Take over settings that were chosen elsewhere. The choice of solvers stays."""
-        self.C = format_C(settings.C)
-        self.seed, self.max_epochs = str(settings.seed), str(settings.max_epochs)
-        if settings.gap_decay is None:
-            rule, self.tol = "tol", f"{settings.tol:g}"
-        else:
-            rule, self.delta = "δ", f"{settings.gap_decay:g}"
+        self.options.show(settings)
+        rule = "tol" if settings.gap_decay is None else "gap_decay"
         if rule != self.rule_for(data):
             self.rule = rule
 
@@ -78,21 +63,20 @@ def _is_synthetic(data: ChosenData | None) -> bool:
 def trial_controls(data: ChosenData | None) -> None:
     form, trials = visitors(TrainForm), visitors(Trials)
     with st.container(horizontal=True, vertical_alignment="center"):
-        symbol_field("C", attribute(form, "C"), width=105, hint="The price of a margin violation.")
+        symbol_field("C", form.options.binding("C"), width=105, hint=OPTIONS["C"].meaning)
         rule = replace(attribute(form, "rule"), value=form.rule_for(data))
         menu("Stopping rule", rule, _RULES, width=225, look="bare")
-        symbol_field(rule.value, attribute(form, "tol" if rule.value == "tol" else "delta"), width=115)
+        symbol_field(OPTIONS[rule.value].label, form.options.binding(rule.value), width=115)
         pills("Solvers", replace(attribute(form, "solvers"), value=form.solvers_for(data)), _SOLVERS)
         with st.popover("More"):
-            text_field("Seed of the row order", attribute(form, "seed"))
-            text_field("Most epochs", attribute(form, "max_epochs"))
+            form.options.draw(without=["C", *_RULES.values()])
         started = start_button(enabled=data is not None)
         stop_place = st.container(width="content")
 
     with st.container(key="train_refusal"), refusals():
         settings = form.settings(data)
         if started and data:
-            trials.start(data, settings)
+            trials.start(data, settings, form.solvers_for(data))
     with stop_place:
         stop_button(trials.current.job if trials.current else None)
 
@@ -109,8 +93,8 @@ def _run_preset(preset: RacePreset) -> None:
     source.classes = str(preset.classes)
     choice.pick(source)
     choice.account_open = False
-    settings, data = Settings(preset.C, tuple(preset.solvers), gap_decay=preset.gap_decay), source.chosen()
+    settings, data = Settings(preset.C, gap_decay=preset.gap_decay), source.chosen()
     form.show(settings, data)
     if form.solvers_for(data) != list(preset.solvers):
         form.solvers = list(preset.solvers)
-    visitors(Trials).start(data, settings)
+    visitors(Trials).start(data, settings, preset.solvers)

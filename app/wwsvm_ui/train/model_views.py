@@ -128,7 +128,7 @@ def _subproblem(trial: Trial, diagnosis: Diagnosis) -> None:
         )
         st.markdown(escape_markdown(note))
         if button("Open in Sweep", primary=True):
-            open_in_sweep(v, diagnosis.result.C, note)
+            open_in_sweep(v, v.attrs["C"], note)
 
 
 VIEWS = {"Mistakes": _mistakes, "Weights": _weights, "The dual, β": _dual, "A row’s subproblem": _subproblem}

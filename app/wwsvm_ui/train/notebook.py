@@ -1,12 +1,11 @@
 """A notebook that repeats a run through the library. The user's names enter it only as Python literals."""
 
-from dataclasses import asdict
 from typing import Any
 
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from wwsvm_core.experiments.racing import Race
+from wwsvm_core.experiments.racing import Race, race
 from wwsvm_ui.data.source import Recipe
 from wwsvm_ui.train.trials import Trial
 
@@ -39,6 +38,7 @@ def run_notebook(trial: Trial, contest: Race, solver: str) -> str:
         arguments.append("test=(test.X, test.y)")
     if trial.job.state != "done":
         arguments.append(f"callback=lambda contest: contest.standings.epoch.sum() >= {standings.epoch.sum()}")
+    keywords = trial.settings.keywords_for(race) | {"solvers": trial.solvers}
     where = "" if recipe.sample else " Put the data files in the folder of this notebook."
     imports = "experiments, figures, race, " + ("" if recipe.sample else "read_dataset, ") + "save_model"
     cells = [
@@ -48,7 +48,7 @@ def run_notebook(trial: Trial, contest: Race, solver: str) -> str:
             f"In the app the primal ended at {standings.primal[solver]:.10g}. Times will differ."
         ),
         new_code_cell(
-            f"contest = {_call('race', *arguments, **asdict(trial.settings))}\n"
+            f"contest = {_call('race', *arguments, **keywords)}\n"
             f"result = contest.results[{solver!r}]\n"
             "print(contest.verdict)\n"
             'print("primal", result.primal)'

@@ -8,8 +8,7 @@ import streamlit as st
 from wwsvm_core.experiments.diagnosis import Diagnosis
 from wwsvm_core.experiments.names import SOLVER_NAMES
 from wwsvm_core.experiments.racing import Race
-from wwsvm_core.model import as_model
-from wwsvm_core.model_file import model_bytes
+from wwsvm_core.model.file import as_model, model_bytes
 from wwsvm_core.support.wording import counted
 from wwsvm_ui.train.model_views import VIEWS
 from wwsvm_ui.train.notebook import run_notebook

@@ -1,7 +1,7 @@
 """The Train page's runs: the visitor's current one, and the curves of the earlier ones."""
 
-from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -11,31 +11,15 @@ from wwsvm_core.experiments.grids import format_C
 from wwsvm_core.experiments.names import SOLVER_NAMES
 from wwsvm_core.experiments.racing import Race, race
 from wwsvm_core.figures.race_player.updates import race_update
-from wwsvm_core.training import settings as core
 from wwsvm_core.training.advice import columns_named
+from wwsvm_core.training.settings import Settings, options_of
 from wwsvm_ui.data.source import ChosenData
+from wwsvm_ui.train.options import describe
 from wwsvm_ui.visit.jobs import Job
 from wwsvm_ui.widgets.downloads import csv_with_source, file_name
 from wwsvm_ui.widgets.progress import start_job
 
 MOST_EARLIER = 8
-
-
-@dataclass(frozen=True)
-class Settings:
-    """The keywords of `race`."""
-
-    C: float
-    solvers: tuple[str, ...]
-    tol: float = 1e-3
-    gap_decay: float | None = None
-    max_epochs: int = core.Settings.max_epochs
-    seed: int = 0
-
-    def __str__(self) -> str:
-        rule = f"gap ≤ {self.tol:g} × primal" if self.gap_decay is None else f"δ = {self.gap_decay:g}"
-        limit = f", at most {self.max_epochs:,} epochs" if self.max_epochs != core.Settings.max_epochs else ""
-        return f"C = {format_C(self.C)}, {rule}, seed {self.seed}{limit}"
 
 
 @dataclass(frozen=True)
@@ -55,6 +39,7 @@ class Trial:
     number: int
     data: ChosenData
     settings: Settings
+    solvers: tuple[str, ...]
     job: Job[Race]
     # What the visitor has chosen to look at. None and "" leave the choice to the page.
     chosen_solver: str | None = None
@@ -66,7 +51,8 @@ class Trial:
     @property
     def description(self) -> str:
         """Plain text, which holds the user's names."""
-        return f"{self.data.description}; {self.settings}"
+        parts = [f"C = {format_C(self.settings.C)}", *describe(self.settings, options_of(race))]
+        return f"{self.data.description}; {', '.join(parts)}"
 
     @property
     def ended_race(self) -> Race | None:
@@ -109,16 +95,17 @@ class Trials:
     earlier: list[EarlierTrial] = field(default_factory=list)
     tab: str = "Mistakes"
 
-    def start(self, data: ChosenData, settings: Settings) -> None:
+    def start(self, data: ChosenData, settings: Settings, solvers: Sequence[str]) -> None:
         def work(publish: Callable[[Race], None]) -> Race:
             test = (data.test.X, data.test.y) if data.test else None
+            keywords = settings.keywords_for(race) | {"solvers": solvers, "test": test}
             with columns_named(lambda: data.train.feature_names):
-                return race(data.train.X, data.train.y, test=test, callback=publish, **asdict(settings))
+                return race(data.train.X, data.train.y, callback=publish, **keywords)
 
         last, job = self.current, start_job("train", work)
         if last and (contest := last.job.value):
             self.earlier = [*self.earlier, last.as_earlier(contest)][-MOST_EARLIER:]
-        self.current = Trial(last.number + 1 if last else 1, data, settings, job)
+        self.current = Trial(last.number + 1 if last else 1, data, settings, tuple(solvers), job)
 
     def overlays(self) -> dict[str, dict[str, Any]]:
         """The earlier runs on the current run's file or sample. Other data have other objectives."""

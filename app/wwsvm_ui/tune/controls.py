@@ -1,35 +1,40 @@
 """The Tune page's settings, and the search that they start."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
 
-from wwsvm_core.experiments.grids import PAPER_GRID, format_C, read_float, read_floats
+from wwsvm_core.experiments.grids import PAPER_GRID, format_C, read_floats
 from wwsvm_core.experiments.tuning import Tuning, tune
 from wwsvm_core.subproblem.exact import read_whole_number
+from wwsvm_core.training.settings import Settings, options_of
 from wwsvm_ui.data.picker import start_button
 from wwsvm_ui.data.source import ChosenData
+from wwsvm_ui.train.options import TypedOptions, describe
 from wwsvm_ui.visit.jobs import Job
 from wwsvm_ui.visit.visit import visitors
 from wwsvm_ui.widgets.fields import attribute, symbol_field, text_field, toggle
 from wwsvm_ui.widgets.messages import refusals
 from wwsvm_ui.widgets.progress import start_job, stop_button
 
-_TOL, _CAP = "Stop each fit at gap ≤ this × primal", "Seconds that each comparison may take"
+_CAP = "Seconds that each comparison may take"
+_FIRST_OPTIONS = {name: value for name, value in options_of(tune).items() if name != "solver"}
 
 
 @dataclass(frozen=True)
 class TuningRun:
     data: ChosenData
-    keywords: dict[str, Any]  # of `tune`
+    settings: Settings
+    keywords: dict[str, Any]  # the other arguments of `tune`
     job: Job[Tuning]
 
     @property
     def description(self) -> str:
         """Plain text, which holds the user's names."""
-        return self.data.description + "; {folds} folds, tol {tol:g}, seed {seed}".format(**self.keywords)
+        parts = [f"{self.keywords['folds']} folds", *describe(self.settings, _FIRST_OPTIONS)]
+        return f"{self.data.description}; {', '.join(parts)}"
 
 
 @dataclass
@@ -39,26 +44,23 @@ class TuneForm:
     grid: str = ", ".join(map(format_C, PAPER_GRID))
     baselines: bool = True
     folds: str = "5"
-    tol: str = "0.001"
     time_cap: str = "20"
-    seed: str = "0"
+    options: TypedOptions = field(default_factory=lambda: TypedOptions("TuneForm", _FIRST_OPTIONS))
     run: TuningRun | None = None
 
     def keywords(self) -> dict[str, Any]:
         return {
             "Cs": read_floats(self.grid, "C"),
             "folds": read_whole_number(self.folds, "Folds", 2, 20),
-            "tol": read_float(self.tol, f"“{_TOL}”"),
             "baselines": self.baselines,
             "time_cap": read_whole_number(self.time_cap, _CAP, 1, 600),
-            "seed": read_whole_number(self.seed, "Seed of the folds", 0),
         }
 
-    def start(self, data: ChosenData, keywords: dict[str, Any]) -> None:
+    def start(self, data: ChosenData, settings: Settings, keywords: dict[str, Any]) -> None:
         def work(publish: Callable[[Tuning], None]) -> Tuning:
-            return tune(data.train, callback=publish, **keywords)
+            return tune(data.train, callback=publish, **keywords, **settings.keywords_for(tune))
 
-        self.run = TuningRun(data, keywords, start_job("tune", work))
+        self.run = TuningRun(data, settings, keywords, start_job("tune", work))
 
 
 def search_controls(data: ChosenData | None) -> TuningRun | None:
@@ -68,16 +70,15 @@ def search_controls(data: ChosenData | None) -> TuningRun | None:
         toggle("Compare with scikit-learn", attribute(form, "baselines"))
         with st.popover("More"):
             text_field("Folds", attribute(form, "folds"))
-            text_field(_TOL, attribute(form, "tol"))
             text_field(_CAP, attribute(form, "time_cap"))
-            text_field("Seed of the folds", attribute(form, "seed"))
+            form.options.draw()
         started = start_button(enabled=data is not None)
         stop_place = st.container(width="content")
 
     with st.container(), refusals():
-        keywords = form.keywords()
+        settings, keywords = form.options.settings(), form.keywords()
         if started and data:
-            form.start(data, keywords)
+            form.start(data, settings, keywords)
     with stop_place:
         stop_button(form.run.job if form.run else None)
     return form.run

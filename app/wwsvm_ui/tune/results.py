@@ -11,7 +11,7 @@ from wwsvm_core.experiments.names import OUR_MODEL
 from wwsvm_core.experiments.tuning import Tuning
 from wwsvm_ui.data.choice import Choice
 from wwsvm_ui.train.controls import TrainForm
-from wwsvm_ui.train.trials import Settings, Trials
+from wwsvm_ui.train.trials import Trials
 from wwsvm_ui.tune.controls import TuningRun
 from wwsvm_ui.visit.visit import visitors
 from wwsvm_ui.widgets.chart import chart
@@ -66,10 +66,10 @@ def _next_steps(search: TuningRun, found: Tuning) -> None:
         name = file_name(search.data.stem, "cross-validation", ending="csv")
         download_button("Scores", name, lambda: csv_with_source(found.scores, search.description))
     if refit:
-        settings = Settings(found.best_C, ("fast",), search.keywords["tol"], seed=search.keywords["seed"])
+        settings = search.settings.for_refit(found.best_C)
         choice = visitors(Choice)
         if choice.picked is None and (sample := search.data.recipe.sample):
             choice.pick(choice.sample(sample))  # Train would show its own first sample.
         visitors(TrainForm).show(settings, search.data)
-        visitors(Trials).start(search.data, settings)
+        visitors(Trials).start(search.data, settings, [settings.solver])
         st.switch_page("../pages/train.py")

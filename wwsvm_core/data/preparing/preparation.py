@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,10 +21,9 @@ from wwsvm_core.data.preparing.matching import match
 from wwsvm_core.data.preparing.stored_form import Fitted, from_stored, to_stored
 from wwsvm_core.data.schema import Features, Schema
 from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.matrices import Matrix
 from wwsvm_core.support.memory import require_memory
 from wwsvm_core.support.wording import Caution, counted, listed
-
-Matrix: TypeAlias = np.ndarray | sparse.csr_matrix
 
 _FAR_DEVIATIONS = 4
 

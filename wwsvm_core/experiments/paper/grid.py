@@ -49,7 +49,9 @@ def grid_cells(
                 if next(epochs[run], None) is None:
                     del epochs[run]
         walrus, shark = (run.history[-1].seconds if run.meets(rule) else math.nan for run in runs)
-        accuracies = (run.accuracy(test.X, test.y) if test and run.meets(rule) else math.nan for run in runs)
+        accuracies = (
+            run.model.accuracy(test.X, test.y) if test and run.meets(rule) else math.nan for run in runs
+        )
         yield Cell._make(
             [
                 *(train.name, len(train.classes), C, delta, seed),

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from wwsvm_core.jit.lanes import LANES, padded
 from wwsvm_core.support.interruption import checkpoint
+from wwsvm_core.support.matrices import Matrix
 from wwsvm_core.training.clock import Clock
 from wwsvm_core.training.fast.descent import Readings, StepWork, visit_rows
 from wwsvm_core.training.fast.effort import Effort
@@ -18,7 +19,7 @@ from wwsvm_core.training.fast.schedule import plan_visits
 from wwsvm_core.training.fast.screening import Intake, screen
 from wwsvm_core.training.fast.working_set import BYTES_PER_PAIR, WorkingSet
 from wwsvm_core.training.iterate import Iterate, Pairs, Start, weights_of
-from wwsvm_core.training.problem import Matrix, Problem
+from wwsvm_core.training.problem import Problem
 from wwsvm_core.training.rows import rows_of
 from wwsvm_core.training.scoring import half_squared_norm
 from wwsvm_core.training.settings import Settings

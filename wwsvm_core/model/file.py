@@ -4,21 +4,41 @@ import io
 import json
 import os
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from wwsvm_core.data.dataset import Dataset
+from wwsvm_core.data.dataset import Dataset, require_dataset
 from wwsvm_core.data.preparing.preparation import Preparation
-from wwsvm_core.model import TRAINING_FACTS, Model, as_model
+from wwsvm_core.model.migrations import StoredModel, current_version, migrated
+from wwsvm_core.model.model import Model
+from wwsvm_core.model.provenance import require_trained_on
+from wwsvm_core.model.weights import Weights
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.files import written_atomically
 from wwsvm_core.support.memory import require_memory
 
-FORMAT, VERSION = "wwsvm model", 1
+FORMAT = "wwsvm model"
 HEADER, WEIGHTS = "model.json", "weights.f64"
 _JSON_GROWTH = 30  # The most that JSON's text grows when it becomes Python objects.
+_NUMBERS_GROWTH = 3  # Raw numbers are unpacked, copied and checked.
+_FACT_TYPES = {"solver": str, "C": float, "primal": float, "dual": float, "converged": bool}
+
+
+def as_model(trained: Any, data: Dataset | None = None) -> Model:
+    """That of a result, a fitted WWSVC or a loaded model, with the preparation of its training `data`."""
+    model = getattr(trained, "model", trained)
+    if not isinstance(model, Model):
+        raise InputError(
+            f"Only a result of train or a fitted WWSVC can be saved, not this {type(trained).__name__}."
+        )
+    if data is None:
+        return model
+    require_dataset("data", data)
+    require_trained_on(model, data)
+    return replace(model, preparation=data.preparation)
 
 
 def model_bytes(model: Model) -> bytes:
@@ -27,13 +47,13 @@ def model_bytes(model: Model) -> bytes:
         raise InputError("Only classes that are all text, all numbers or all booleans can be saved.")
     header = {
         "format": FORMAT,
-        "version": VERSION,
-        "features": len(model.W),
+        "version": current_version(),
+        "features": model.weights.features,
         "classes": classes,
         "intercept": model.intercept.tolist(),
         "training": model.training,
-        "columns": model._columns,
-        "preparation": model._preparation.to_dict() if model._preparation else None,
+        "columns": model.columns,
+        "preparation": model.preparation.to_dict() if model.preparation else None,
     }
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
@@ -72,7 +92,7 @@ def load_model(path: str | os.PathLike[str] | bytes) -> Model:
         )
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            return _read(archive)
+            return _model(migrated(_unpacked(archive)))
     except InputError:
         raise
     except (KeyError, TypeError, ValueError, OverflowError) as error:
@@ -91,7 +111,7 @@ def _are_labels(classes: list[Any]) -> bool:
     return kinds <= {int, float} or kinds in ({str}, {bool})
 
 
-def _read(archive: zipfile.ZipFile) -> Model:
+def _unpacked(archive: zipfile.ZipFile) -> StoredModel:
     def member(name: str, growth: int) -> bytes:
         size = archive.getinfo(name).file_size
         require_memory(growth * size, "Opening this model", "Open it on a larger machine.")
@@ -101,23 +121,31 @@ def _read(archive: zipfile.ZipFile) -> Model:
     header = json.loads(member(HEADER, _JSON_GROWTH)) if HEADER in archive.namelist() else None
     if not isinstance(header, dict) or header.get("format") != FORMAT:
         raise InputError("This is a zip archive, but not a wwsvm model file.")
-    if header["version"] != VERSION:
-        if header["version"] < VERSION:
-            raise ValueError(f"there is no format version {header['version']}")
-        raise InputError(
-            f"The model file has format version {header['version']}, which is newer than this wwsvm's "
-            f"version {VERSION}. Upgrade wwsvm to open it."
-        )
+    others = {name: member(name, _NUMBERS_GROWTH) for name in archive.namelist() if name != HEADER}
+    return StoredModel(header, others)
+
+
+def _model(stored: StoredModel) -> Model:
+    header = stored.header
     classes, columns = header["classes"], header["columns"]
     if not isinstance(classes, list) or len(classes) < 2 or not _are_labels(classes):
         raise ValueError("its classes are not a list of labels")
-    W = np.frombuffer(member(WEIGHTS, 3), "<f8").astype(np.float64).reshape(header["features"], len(classes))
+    numbers = np.frombuffer(stored.members[WEIGHTS], "<f8").astype(np.float64)
+    W = numbers.reshape(header["features"], len(classes))
     intercept = np.array(header["intercept"], dtype=np.float64).reshape(len(classes))
     if not (np.isfinite(W).all() and np.isfinite(intercept).all()):
         raise ValueError("its weights are not finite")
     if columns is not None and [type(name) for name in columns] != [str] * len(W):
         raise ValueError("its columns do not match its weights")
-    stored = header["training"]
-    training = {name: kind(stored[name]) for name, kind in TRAINING_FACTS.items()}
     preparation = None if header["preparation"] is None else Preparation.from_dict(header["preparation"])
-    return as_model(Model(W, intercept, np.array(classes), training, preparation, columns))
+    if preparation and preparation.feature_count != len(W):
+        raise ValueError("its preparation does not match its weights")
+    training = _training_facts(header.get("training", {}))
+    return Model(Weights(W, intercept), np.array(classes), training, preparation, columns)
+
+
+def _training_facts(facts: Any) -> dict[str, Any]:
+    """Predicting needs none of them, so any may be absent, and those that a later release adds are kept."""
+    if not isinstance(facts, dict):
+        raise ValueError("its training facts have no names")
+    return {name: _FACT_TYPES[name](value) if name in _FACT_TYPES else value for name, value in facts.items()}

@@ -13,10 +13,13 @@ from sklearn.utils.class_weight import compute_class_weight
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from wwsvm_core.model.model import Model
+from wwsvm_core.model.provenance import row_marks
+from wwsvm_core.model.weights import Weights
 from wwsvm_core.support.checks import whole_number
 from wwsvm_core.training.advice import columns_named
 from wwsvm_core.training.problem import checked_weights
-from wwsvm_core.training.result import Result, predicted_classes
+from wwsvm_core.training.result import Result
 from wwsvm_core.training.run import new_run, warn_unconverged
 from wwsvm_core.training.settings import Settings, options_of
 from wwsvm_core.training.warm_start import mismatch
@@ -35,6 +38,7 @@ class WWSVC(ClassifierMixin, BaseEstimator):
         fit_intercept: Append a feature that is always 1, unless X has one. It is penalised like the others.
         class_weight: A dict from class to weight, or "balanced". It multiplies C.
         warm_start: Start from the last fit, when the rows, features and classes are as many as they were.
+            Only with it does a pickle keep the dual variables, which can be far larger than the weights.
         random_state: Seeds the order of the rows.
         verbose: Print each epoch's objectives to standard error.
 
@@ -70,7 +74,7 @@ class WWSVC(ClassifierMixin, BaseEstimator):
     def fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         X, labels = validate_data(self, X, y, accept_sparse="csr", dtype=np.float64)
         check_classification_targets(labels)
-        d, weights = X.shape[1], self._row_weights(labels, sample_weight)
+        marks, weights = row_marks(X), self._row_weights(labels, sample_weight)
         if self.fit_intercept and not _has_ones(X):
             ones = np.ones((X.shape[0], 1))
             X = sparse.hstack([X, ones], format="csr") if sparse.issparse(X) else np.hstack([X, ones])
@@ -86,35 +90,39 @@ class WWSVC(ClassifierMixin, BaseEstimator):
                 if self.verbose:
                     print(_PROGRESS.format(**record._asdict()), file=sys.stderr)
         finally:  # Ctrl-C leaves a usable model, and is passed on so that it also ends a grid search.
-            self._keep(run.result(), d)
+            self._keep(run.result(), marks)
             self.n_iter_ = len(run.history) - resumed_at
         if not run.converged:
             warn_unconverged(run.limit_advice())
         return self
 
-    def _keep(self, result: Result, features: int) -> None:
+    def _keep(self, result: Result, marks: np.ndarray) -> None:
         W = np.diff(result.W, axis=1) if len(result.classes) == 2 else result.W
-        self._result, self.coef_, self.intercept_ = result, W[:features].T, W[features:].sum(axis=0)
+        self.coef_, self.intercept_ = W[: self.n_features_in_].T, W[self.n_features_in_ :].sum(axis=0)
+        self._result, self._training, self._row_marks = result, result.model.training, marks
         self.classes_, self.history_, self.converged_ = result.classes, result.history, result.converged
         self.primal_, self.dual_, self.gap_ = result.primal, result.dual, result.gap
 
+    @property
+    def model(self) -> Model:
+        """Made from `coef_` and `intercept_` as they stand, since scikit-learn's users may edit those."""
+        check_is_fitted(self)
+        W, intercept = self.coef_.T, self.intercept_
+        if len(self.classes_) == 2:  # Each class gets half of the difference between the two.
+            W, intercept = W * [-0.5, 0.5], intercept * np.array([-0.5, 0.5])
+        columns = self.feature_names_in_.tolist() if hasattr(self, "feature_names_in_") else None
+        weights = Weights(W, intercept)
+        return Model(weights, self.classes_, self._training, columns=columns, row_marks=self._row_marks)
+
     def decision_function(self, X: Any) -> np.ndarray:
         """n × k scores. For two classes n scores, positive for the second class."""
-        scores = self._checked(X) @ self.coef_.T + self.intercept_
-        return scores.ravel() if len(self.classes_) == 2 else scores
+        scores = self.model.decision_function(self._checked(X))
+        return scores[:, 1] - scores[:, 0] if len(self.classes_) == 2 else scores
 
     def predict(self, X: Any) -> np.ndarray:
-        X = self._checked(X)
-        return self.classes_[predicted_classes(X, *self._class_weights())]
-
-    def _class_weights(self) -> tuple[np.ndarray, np.ndarray]:
-        """d × k weights and k intercepts, also for two classes."""
-        if len(self.classes_) > 2:
-            return self.coef_.T, self.intercept_
-        return self.coef_.T * [-0.5, 0.5], self.intercept_ * [-0.5, 0.5]
+        return self.model.predict(self._checked(X))
 
     def _checked(self, X: Any) -> Any:
-        check_is_fitted(self)
         return validate_data(self, X, accept_sparse="csr", dtype=np.float64, reset=False)
 
     def _row_weights(self, y: np.ndarray, sample_weight: ArrayLike | None) -> np.ndarray:
@@ -136,6 +144,16 @@ class WWSVC(ClassifierMixin, BaseEstimator):
         if isinstance(self.random_state, Integral):
             return int(self.random_state)
         return int(check_random_state(self.random_state).randint(2**31 - 1))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The last result holds a β for every training row, which only a warm start needs."""
+        state = super().__getstate__()
+        return {name: value for name, value in state.items() if name != "_result" or self.warm_start}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_result" in state and "_training" not in state:  # pickled by the first release
+            state |= {"_training": state["_result"].model.training, "_row_marks": None}
+        super().__setstate__(state)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

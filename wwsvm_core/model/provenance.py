@@ -1,0 +1,73 @@
+"""Was a model trained on this data set? With another one's preparation it would mispredict in silence.
+
+A model keeps marks of a few training rows: their projections on three fixed directions. Unlike a checksum,
+these still match when the rows were shuffled, cut to a subset, made sparse or rounded to float32.
+"""
+
+import math
+import warnings
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from wwsvm_core.data.dataset import Dataset
+from wwsvm_core.model.model import Model
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.matrices import Matrix
+
+MARKED_ROWS = 16
+TOLERANCE = 1e-5  # relative, and well above the rounding of float32
+
+
+def row_marks(X: Matrix) -> np.ndarray:
+    n = X.shape[0]
+    return _projections(X[np.linspace(0, n - 1, min(n, MARKED_ROWS), dtype=np.intp)])
+
+
+def _projections(X: Matrix) -> np.ndarray:
+    columns = np.arange(X.shape[1])
+    if not isinstance(X, np.ndarray) and X.nnz < X.shape[1]:  # Of millions of columns, few are in use.
+        columns, places = np.unique(X.indices, return_inverse=True)
+        X = sparse.csr_array((X.data, places, X.indptr), shape=(X.shape[0], len(columns)))
+    return X @ np.cos(np.outer(columns + 1, np.sqrt([2, 3, 5])))
+
+
+def require_trained_on(model: Model, data: Dataset) -> None:
+    features = data.preparation.feature_count
+    if features != model.weights.features:
+        raise InputError(f"The model has {model.weights.features:,} features, but its data has {features:,}.")
+    if model.preparation is not None:
+        trained_on_it = model.preparation.to_dict() == data.preparation.to_dict()
+    elif model.row_marks is not None:
+        trained_on_it = _has_rows(data.X, model.row_marks)
+    else:
+        trained_on_it = True
+        if not _has_its_primal(model, data):  # Weights or a subset of the rows would also change it.
+            doubt = f"This model may not have been trained on {data.name}: it has another primal there."
+            warnings.warn(doubt, stacklevel=3)
+    if not trained_on_it:
+        raise InputError(
+            f"This model was not trained on these {len(data):,} rows of {data.name}, as they are prepared. "
+            "Give the very data set whose X it was trained on: after hold_out, that is the training part."
+        )
+
+
+def _has_rows(X: Matrix, marks: np.ndarray) -> bool:
+    candidates = _projections(X)
+    return all(
+        (np.abs(candidates - mark) <= TOLERANCE * np.abs(mark).max()).all(axis=1).any() for mark in marks
+    )
+
+
+def _has_its_primal(model: Model, data: Dataset) -> bool:
+    """The test for a model from a file, which keeps no trace of any row."""
+    own = pd.Index(model.classes).get_indexer(data.y)
+    if (own < 0).any() or not {"C", "primal"} <= model.training.keys():
+        return False
+    loss = 0.0
+    for rows, scores in model.score_blocks(data.X):
+        margins = np.take_along_axis(scores, own[rows, None], axis=1) - scores
+        loss += np.maximum(1 - margins, 0).sum() - len(scores)  # A row's own class has added 1.
+    primal = model.weights.half_squared_norm + model.training["C"] * loss
+    return math.isclose(primal, model.training["primal"], rel_tol=TOLERANCE)
