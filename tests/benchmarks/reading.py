@@ -24,14 +24,14 @@ REPEATS = 3
 
 
 def measure(reader, path, keywords):
-    """Seconds at best, and the first run's growth of peak memory in MB."""
+    """CPU seconds at best, over all threads, and the first run's growth of peak memory in MB."""
     read_dataset(b"x,class\n1,a\n2,b\n")
     unit = 1e6 if sys.platform == "darwin" else 1e3
     before, times, growth = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, [], None
     for _ in range(REPEATS):
-        start = time.perf_counter()
+        start = time.process_time()
         reader(str(path), **keywords)
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
         growth = growth or (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / unit
     return min(times), growth
 
@@ -80,7 +80,7 @@ def main():
     print(f"{'':<16}{'MB':>6}{'ours s':>8}{'ref s':>8}{'ratio':>7}{'ours MB':>9}{'ref MB':>9}{'MB/MB':>8}")
     for path in arguments.libsvm:
         compare(path.name, path, load_svmlight_file)
-    cases = [("numbers", share, {}) for share in (0.25, 0.5, 1)]
+    cases = [("numbers", share, {}) for share in (0.25, 1)]
     cases += [(shape, 1, {}) for shape in ("mixed", "pixels", "wide")]
     cases += [("decimal comma", 1, {"sep": ";", "decimal": ","}), ("spaces", 1, {"sep": " "})]
     with tempfile.TemporaryDirectory() as folder:

@@ -104,7 +104,28 @@ def test_orange_roles_and_types():
     assert "class is missing" in data.feature_names
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        (b"girth", b"A survey\n\ngirth"),
+        (b"\td\n", b"\td\n  \n"),
+        (b"\t\t\tclass\n", b"\t\t\t\n"),
+        (b"\t\t\tclass\n", b""),
+    ],
+)
+def test_oranges_header_among_other_lines(reported, change):
+    file = changed(reported / "orange_three_rows.tab", change)
+    data = read_dataset(file)
+    assert data.classes.tolist() == TREES and len(data) == len(data.preparation.read_rows(file).X) == 36
+
+
+def test_an_empty_column_named_like_a_label():
+    assert '"species" is named like a label' in cautions(read_dataset(b"x,soil,species\n1,wet,\n2,dry,\n"))
+
+
 def test_what_only_resembles_orange():
+    assert len(read_dataset(b"asked,class\nhow late is it,time\nhow warm is it,weather\n")) == 2
+    assert len(read_dataset(b"x,class\n1,d\n,c\n3,d\n4,c\n")) == 4
     assert read_dataset(b"C#skills,class\n1,a\n2,b\n").numeric == ["C#skills"]
     assert len(read_dataset(b"grade,class\nc,d\nm,c\nc,c\nm,d\n")) == 4
 

@@ -69,11 +69,12 @@ def find_layout(
     top = _Top(
         [(line, [cell.strip() for cell in cells]) for line, cells in head if not is_blank(cells)], width
     )
-    declarations = declared_in_rows(head, width) if header in (None, 1) else None
-    if declarations:
+    from_header = [row for row in top.rows if row[0] >= (header or 1)]
+    if header != 0 and (declared := declared_in_rows(from_header, width)):
+        declarations, last_line = declared
         names = [declaration.name for declaration in declarations]
-        note = f"Took {place}s 2 and 3 as Orange's types and roles of the columns."
-        return Layout(names, _first_line_below(head, 3), [note], declarations, top.numeric)
+        note = f"Read Orange's header of names, types and roles, which ends on {place} {last_line}."
+        return Layout(names, _first_line_below(head, last_line), [note], declarations, top.numeric)
     if header:
         at = next((at for at, (line, _) in enumerate(top.rows) if line == header), None)
         if at is None:

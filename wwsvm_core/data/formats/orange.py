@@ -4,15 +4,16 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from wwsvm_core.data.cells import is_number
+from wwsvm_core.data.cells import is_number, tidy
 from wwsvm_core.data.formats.contents import Row
 
 # By the first letter of a type or a flag.
 _TYPES = {"c": "numeric", "d": "categorical", "t": "date", "s": None}
 _ROLES = {"c": "label", "m": "ignored", "i": "ignored", "w": "ignored"}
-_TYPE = re.compile(r"c|continuous|d|discrete|t|time|s|string|text|")
-_FLAGS = re.compile(r"(?P<role>c|class|m|meta|i|ignore|w|weight)?(?: ?\S+=\S*)*")
+_TYPE = re.compile(r"c|continuous|d|discrete|t|time|s|string|text")
+_FLAGS = re.compile(r"(?:c|class|m|meta|i|ignore|w|weight)?(?:(?:^| )[^\s=]+=\S*)*")
 _PREFIXED = re.compile(r"(?=[^#])(?P<before>[cmi]?)(?P<type>[CDTS]?)(?P<after>[cmi]?)#(?P<name>\S.*)")
+_TOP_ROWS = 12
 
 
 class Declaration(NamedTuple):
@@ -21,26 +22,42 @@ class Declaration(NamedTuple):
     role: str | None = None
 
 
-def declared_in_rows(head: Sequence[Row], width: int) -> list[Declaration] | None:
-    """If the first three lines are names, types and flags."""
-    by_line = {line: [cell.strip() for cell in cells] + [""] * width for line, cells in head[:4]}
-    names, types, flags = (by_line.get(line, [""] * width)[:width] for line in (1, 2, 3))
-    roles = [_FLAGS.fullmatch(flag) for flag in flags]
-    # A list of a column's values, with spaces between them, stands for "discrete".
-    typed = all(_TYPE.fullmatch(kind) or " " in kind for kind in types)
-    if not (typed and all(roles) and any(kind and _TYPE.fullmatch(kind) for kind in types)):
+def declared_in_rows(rows: Sequence[Row], width: int) -> tuple[list[Declaration], int] | None:
+    """If a row of types stands near the top: the declarations, and the line of their flags.
+
+    `rows` has no blank row, so the flags may be absent.
+    """
+    top = [([tidy(cell) for cell in cells] + [""] * width)[:width] for _, cells in rows[:_TOP_ROWS]]
+    at = next((at for at in range(1, len(top) - 1) if _are_types(top[at])), None)
+    if at is None:
         return None
-    has_numbers = any(is_number(cell) for line, cells in head[:4] if line > 3 for cell in cells)
-    if not has_numbers and all(len(cell) < 2 for cell in types + flags):
-        return None  # Single letters above more words may well be data.
-    return [
-        Declaration(
-            name,
-            "categorical" if " " in kind else None if kind == "text" else _TYPES.get(kind[:1]),
-            _ROLES.get(((role and role["role"]) or "")[:1]),
-        )
-        for name, kind, role in zip(names, types, roles, strict=True)
-    ]
+    names, types, below = top[at - 1 : at + 2]
+    has_flags = all(map(_FLAGS.fullmatch, below))
+    flags = below if has_flags else [""] * width
+    # Without a flag that is a word, only numbers under a "c" tell these rows from data.
+    over_numbers = any(
+        kind in ("c", "continuous") and is_number(cell)
+        for cells in top[at + 1 :]
+        for kind, cell in zip(types, cells, strict=True)
+    )
+    below_data = any(is_number(cell) for cell in names)
+    if below_data or (not over_numbers and all(len(flag) < 2 for flag in flags)):
+        return None
+    declarations = [_declaration(*parts) for parts in zip(names, types, flags, strict=True)]
+    return declarations, rows[at + 1][0] if has_flags else min(rows[at][0] + 1, rows[at + 1][0] - 1)
+
+
+def _are_types(cells: list[str]) -> bool:
+    """A list of a column's values, with spaces between them, stands for "discrete"."""
+    words = [cell for cell in cells if cell and " " not in cell]
+    return bool(words) and all(map(_TYPE.fullmatch, words))
+
+
+def _declaration(name: str, kind: str, flags: str) -> Declaration:
+    role = next((_ROLES[flag[0]] for flag in flags.split() if "=" not in flag), None)
+    if " " in kind:
+        return Declaration(name, "categorical", role)
+    return Declaration(name, None if kind == "text" else _TYPES.get(kind[:1]), role)
 
 
 def declared_in_names(names: Sequence[str]) -> list[Declaration]:

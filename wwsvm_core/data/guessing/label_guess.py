@@ -75,7 +75,10 @@ def guess_label(profiles: Sequence[Profile], notes: list[str]) -> Profile:
         return (is_at_end or is_named_as_well) and _repeats_values(other, is_at_end)
 
     rivals = [other for other in reversed(usable) if other is not best and is_rival(other)]
+    unfilled = [other for other in profiles if other.kind == "empty" and _name_score(other) >= _TELLING]
     note = f"Guessed that the label is {quoted(best.name)}."
+    if unfilled and not is_settled:
+        notes.append(Caution(f"{quoted(unfilled[0].name)} is named like a label, but has no values."))
     if rivals:
         notes.append(_open_label([best, *sorted(rivals, key=lambda rival: -max(scores[rival], 0))]))
     elif scores[best] < 2:
