@@ -77,7 +77,8 @@ def test_the_public_names_are_kept():
         "accuracy_table subproblem_times linear_convergence finding",
         wwsvm_core.figures: "sweep block_paths block_errors block_work row_by_row class_sizes projection "
         "race objectives gaps accuracies confusion dual_mass beta_counts weights cross_validation "
-        "time_ratios accuracy_table subproblem_times linear_convergence threshold support_vectors sweep_link",
+        "time_ratios accuracy_table subproblem_times linear_convergence "
+        "threshold bisection support_vectors sweep_link",
     }
     for module, names in released.items():
         assert module.__all__ == names.split()

@@ -61,6 +61,14 @@ def test_the_verdict_names_whoever_won(seconds, verdict):
     assert _paper_verdict(["walrus", "shark"], seconds, "it").startswith(verdict)
 
 
+def test_the_verdict_names_every_entrant():
+    verdict = _paper_verdict(["walrus", "shark", "mine", "lost"], {"walrus": 2, "shark": 3, "mine": 1}, "it")
+    assert verdict == (
+        "mine won: it reached it in 1.00 s, 2.00 times as fast as Walrus (2.00 s). "
+        "Of the others, Shark took 3.00 s, and lost did not reach it."
+    )
+
+
 def test_the_verdict_says_when_fast_loses():
     assert _fast_verdict({"fast": 2, "walrus": 4, "shark": 1}).endswith("2.0 times as long as Shark.")
 

@@ -27,6 +27,7 @@ from wwsvm_core.training.solvers import SOLVERS
     help="Who races. May be repeated.  [default: walrus and shark]",
 )
 @settings_options(race)
+@training.history_option
 @training.json_option
 @reading_options
 def command(
@@ -35,6 +36,7 @@ def command(
     holdout: float,
     solvers: tuple[str, ...],
     settings: Settings,
+    history: str | None,
     as_json: bool,
     reading: dict[str, Any],
 ) -> None:
@@ -44,6 +46,7 @@ def command(
     Example:
       wwsvm race letter.scale -C 0.25 --gap-decay 0.009
     """
+    training.spare_inputs(None, file, test, history=history)
     rows, test_rows = training.read_rows_to_train(file, test, holdout, settings.seed, reading)
     with training.progress("Racing") as show, columns_named(lambda: rows.feature_names):
 
@@ -54,6 +57,8 @@ def command(
         contest = race(
             rows.X, rows.y, solvers=solvers, test=scored, callback=watch, **settings.keywords_for(race)
         )
+    if history:
+        training.save_history(contest.history, history)
     table = contest.standings.rename(columns={"accuracy": "test_accuracy"})
     if as_json:
         solvers = json.loads(table.set_index("solver").to_json(orient="index", double_precision=15))

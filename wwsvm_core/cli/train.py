@@ -17,6 +17,7 @@ from wwsvm_core.training.settings import Settings
 @training.holdout_option
 @settings_options(train)
 @training.output_option
+@training.history_option
 @training.json_option
 @reading_options
 def command(
@@ -25,6 +26,7 @@ def command(
     holdout: float,
     settings: Settings,
     output: str | None,
+    history: str | None,
     as_json: bool,
     reading: dict[str, Any],
 ) -> None:
@@ -34,6 +36,6 @@ def command(
     Example:
       wwsvm train penguins.csv --holdout 0.2 -C 0.5 -o penguins.wwsvm
     """
-    training.spare_inputs(output, file, test)
+    training.spare_inputs(output, file, test, history=history)
     rows, test_rows = training.read_rows_to_train(file, test, holdout, settings.seed, reading)
-    training.print_facts(training.fit(rows, test_rows, settings, output), as_json)
+    training.print_facts(training.fit(rows, test_rows, settings, output, history), as_json)

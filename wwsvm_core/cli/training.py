@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+import pandas as pd
 from tqdm import tqdm
 
 from wwsvm_core.cli.reading import print_notes, read_test_file
@@ -15,7 +16,7 @@ from wwsvm_core.data.dataset import Dataset, read_dataset
 from wwsvm_core.data.splitting import hold_out
 from wwsvm_core.model.file import save_model
 from wwsvm_core.support.errors import InputError
-from wwsvm_core.support.files import require_writable
+from wwsvm_core.support.files import require_writable, written_atomically
 from wwsvm_core.training.advice import columns_named
 from wwsvm_core.training.run import new_run
 from wwsvm_core.training.settings import Settings
@@ -33,6 +34,13 @@ output_option = click.option(
     callback=lambda context, parameter, path: _writable(path),
     help="Save the model to this file.",
 )
+history_option = click.option(
+    "--history",
+    metavar="OUT.csv",
+    type=click.Path(dir_okay=False),
+    callback=lambda context, parameter, path: _writable(path),
+    help="Write each epoch's seconds, primal, dual and gap to this file.",
+)
 
 
 def _writable(path: str | None) -> str | None:
@@ -41,10 +49,21 @@ def _writable(path: str | None) -> str | None:
     return path
 
 
-def spare_inputs(output: str | None, *inputs: str | None) -> None:
+def spare_inputs(output: str | None, *inputs: str | None, history: str | None = None) -> None:
     existing = [path for path in inputs if path and Path(path).exists()]
-    if output and Path(output).exists() and any(map(Path(output).samefile, existing)):
-        raise InputError(f"The model would overwrite the data in {output}. Choose another name after -o.")
+    for path, what, flag in (output, "model", "-o"), (history, "history", "--history"):
+        if path and Path(path).exists() and any(map(Path(path).samefile, existing)):
+            raise InputError(
+                f"The {what} would overwrite the data in {path}. Choose another name after {flag}."
+            )
+    if output and history and Path(output).resolve() == Path(history).resolve():
+        raise InputError(f"The model and the history would both go to {output}. Give them two names.")
+
+
+def save_history(history: pd.DataFrame, path: str) -> None:
+    with written_atomically(path) as file:
+        file.write(history.to_csv(index=False).encode())
+    click.echo(f"Saved the history to {path}.", err=True)
 
 
 def read_rows_to_train(
@@ -81,7 +100,9 @@ def progress(title: str) -> Iterator[Callable[[float, str], None]]:
     print_notes([str(warning.message) for warning in caught], "Warning")
 
 
-def fit(train: Dataset, test: Dataset | None, settings: Settings, output: str | None) -> dict[str, Any]:
+def fit(
+    train: Dataset, test: Dataset | None, settings: Settings, output: str | None, history: str | None = None
+) -> dict[str, Any]:
     """Train, save if asked to, and return the facts to print."""
     with columns_named(lambda: train.feature_names):
         run = new_run(train.X, train.y, settings)
@@ -92,6 +113,8 @@ def fit(train: Dataset, test: Dataset | None, settings: Settings, output: str | 
     if output:
         save_model(result, output, data=train)
         click.echo(f"Saved the model to {output}.", err=True)
+    if history:
+        save_history(result.history.assign(solver=result.solver)[["solver", *result.history]], history)
     return {
         "solver": result.solver,
         "C": result.C,

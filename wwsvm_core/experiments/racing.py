@@ -7,16 +7,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from wwsvm_core.experiments.entrants import entrant_runs
 from wwsvm_core.experiments.laps import Lap, format_seconds, is_milestone, too_close
 from wwsvm_core.experiments.names import SOLVER_NAMES
 from wwsvm_core.experiments.race_explanation import explain
 from wwsvm_core.model.model import Model
+from wwsvm_core.subproblem.contract import BlockSolver
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.memory import require_memory
 from wwsvm_core.training.result import Result
-from wwsvm_core.training.run import Run, new_runs, warn_unconverged
+from wwsvm_core.training.run import Run, warn_unconverged
 from wwsvm_core.training.settings import Settings, takes_options
-from wwsvm_core.training.solvers import SOLVERS
 from wwsvm_core.training.stopping import StoppingRule
 
 
@@ -44,19 +45,16 @@ class Race:
         X: Any,
         y: ArrayLike,
         settings: Settings,
-        solvers: Sequence[str],
+        solvers: Sequence[str | BlockSolver],
         test: tuple[Any, ArrayLike] | None,
     ) -> None:
-        if not solvers or not set(solvers) <= set(SOLVERS):
-            raise InputError(f"solvers must list some of {', '.join(SOLVER_NAMES)}, not {solvers!r}.")
-        names = [name for name in SOLVERS if name in solvers]
-        runs = new_runs(X, y, settings, names)
+        runs = entrant_runs(X, y, settings, solvers)
         self._runs = {run.solver.name: run for run in runs}
         needed = sum(run.memory_needed for run in runs)
-        require_memory(needed, f"Running {len(names)} solvers at once", "Run one at a time.")
+        require_memory(needed, f"Running {len(runs)} solvers at once", "Run one at a time.")
         self._max_epochs, self._test = settings.max_epochs, _checked_test(test, runs[0].model)
         self._laps: list[Lap] = []
-        self._tracks: dict[str, list[Lap]] = {name: [] for name in names}  # The same laps, by solver.
+        self._tracks: dict[str, list[Lap]] = {name: [] for name in self._runs}  # The same laps, by solver.
         self.target_gap: float | None = None
 
     def _advance(self) -> Iterator[Lap]:
@@ -157,21 +155,31 @@ class Race:
         return f"<Race: {self.verdict}>"
 
 
+def _title(name: str) -> str:
+    return SOLVER_NAMES.get(name, name)
+
+
 def _paper_verdict(entrants: list[str], seconds: dict[str, float], goal: str) -> str:
+    """The first two are compared, and any others follow with their times."""
     finished = sorted((name for name in entrants if name in seconds), key=seconds.__getitem__)
-    behind = " and ".join(SOLVER_NAMES[name] for name in entrants if name not in seconds)
+    behind = " and ".join(_title(name) for name in entrants if name not in seconds)
     if not finished:
         return f"{behind} did not reach {goal}."
-    names, times = [SOLVER_NAMES[name] for name in finished], [seconds[name] for name in finished]
+    names, times = [_title(name) for name in finished], [seconds[name] for name in finished]
     shown = [format_seconds(time) for time in times]
     if len(finished) == 1:
         return f"{names[0]} reached {goal} in {shown[0]}" + (f", and {behind} did not." if behind else ".")
-    if too_close(*times):
-        return f"Too close to call: {names[0]} reached {goal} in {shown[0]}, and {names[1]} in {shown[1]}."
-    return (
-        f"{names[0]} won: it reached {goal} in {shown[0]}, "
-        f"{times[1] / times[0]:.2f} times as fast as {names[1]} ({shown[1]})."
-    )
+    if too_close(times[0], times[1]):
+        lead = f"Too close to call: {names[0]} reached {goal} in {shown[0]}, and {names[1]} in {shown[1]}."
+    else:
+        lead = (
+            f"{names[0]} won: it reached {goal} in {shown[0]}, "
+            f"{times[1] / times[0]:.2f} times as fast as {names[1]} ({shown[1]})."
+        )
+    others = [f"{name} took {time}" for name, time in zip(names[2:], shown[2:], strict=True)]
+    if behind:
+        others.append(f"{behind} did not reach it")
+    return f"{lead} Of the others, {', and '.join(others)}." if others else lead
 
 
 def _fast_verdict(seconds: dict[str, float]) -> str:
@@ -184,7 +192,7 @@ def _fast_verdict(seconds: dict[str, float]) -> str:
         return f"{subject} took {format_seconds(time)}."
     ratio = seconds[rival] / time
     how = f"{ratio:.1f} times as fast as" if ratio >= 1 else f"{1 / ratio:.1f} times as long as"
-    return f"{subject} took {format_seconds(time)}, {how} {SOLVER_NAMES[rival]}."
+    return f"{subject} took {format_seconds(time)}, {how} {_title(rival)}."
 
 
 @takes_options(without=["solver"])
@@ -193,14 +201,16 @@ def race(
     y: ArrayLike,
     C: float = Settings.C,
     *,
-    solvers: Sequence[str] = ("walrus", "shark"),
+    solvers: Sequence[str | BlockSolver] = ("walrus", "shark"),
     test: tuple[Any, ArrayLike] | None = None,
     callback: Callable[[Race], bool | None] | None = None,
     **options: Any,
 ) -> Race:
     """Advance the solvers in turn, an epoch each, until all are under one gap.
 
-    Walrus and Shark visit the rows in the same order. `test` is an (X, y) to score as they go.
+    `solvers` lists names, and functions `f(v, C, b)` that write one block's answer into b. Such a function
+    is compiled, and runs under its own name in the loop of Walrus and Shark. `check_solver` tests one.
+    All in that loop visit the rows in the same order. `test` is an (X, y) to score as they go.
     `callback` gets the race after each epoch, and stops it by returning True.
 
     Returns:

@@ -27,6 +27,7 @@ __all__, __getattr__, __dir__ = lazy_names(
         "subproblem_times": ".paper",
         "linear_convergence": ".paper",
         "threshold": ".window",
+        "bisection": ".halving",
         "support_vectors": ".pairs",
         "sweep_link": ".links",
     },

@@ -9,6 +9,7 @@ import numpy as np
 from wwsvm_core.support.wording import quoted
 from wwsvm_core.training.certificate import EPSILON
 from wwsvm_core.training.problem import Problem
+from wwsvm_core.training.solvers import SOLVERS
 
 OUT_OF_SCALE = 100  # A column is to blame at this many times the size of the median column, or of 1.
 MOST_NAMED = 3
@@ -52,6 +53,8 @@ def _columns_to_blame(problem: Problem, names: Names) -> str:
 def advice(problem: Problem, solver: str, target_gap: float, stalled: bool, names: Names) -> str:
     """The sentences that follow "… did not converge"."""
     sentences = ["It ended early, because the gap had stopped moving."] if stalled else []
+    if solver not in SOLVERS:
+        sentences.append("A wrong block solver would do this, so try it with check_solver first.")
     if EPSILON * problem.costs.sum() >= target_gap:  # Each margin near 1 may be out by ε.
         sentences.append("At this C and scale, rounding can hide more loss than the target.")
     if blamed := _columns_to_blame(problem, names):

@@ -23,6 +23,7 @@ from wwsvm_core.training.advice import advice, given_names
 from wwsvm_core.training.certificate import certified_objectives
 from wwsvm_core.training.clock import Clock
 from wwsvm_core.training.iterate import Iterate, Pairs, Start
+from wwsvm_core.training.own_block import OwnBlock
 from wwsvm_core.training.problem import Problem, make_problem
 from wwsvm_core.training.result import Epoch, Result
 from wwsvm_core.training.settings import Settings, takes_options
@@ -76,6 +77,10 @@ class Run:
         if self._resumed:
             self.history = [Epoch(*row) for row in start.history.itertuples(index=False)]
 
+    def use_block(self, block: OwnBlock) -> None:
+        """Before the first epoch of a run of Walrus: put a user's block solver in its place."""
+        self.solver = Solver(block.name, block.name, self.solver.home, {"exact": True, "own_block": block})
+
     def continued_at(self, C: float) -> "Run":
         """The next run along a path of C, warm-started from where this one stands."""
         settings = replace(self.settings, C=C)
@@ -120,7 +125,8 @@ class Run:
         return max(math.log(first / max(best, self.target_gap)) / math.log(first / self.target_gap), 0.0)
 
     def compile(self) -> None:
-        compile_solver(self.solver, self.solver.loop.runs_dense(self.problem))
+        # A user's block is compiled already, and its loop is that of the solver in the settings.
+        compile_solver(SOLVERS[self.settings.solver], self.solver.loop.runs_dense(self.problem))
 
     def epochs(self) -> Iterator[Epoch]:
         """Advance, until the rule is met, the gap has stalled, or `max_epochs` more epochs have run."""

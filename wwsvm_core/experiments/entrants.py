@@ -1,0 +1,45 @@
+"""Who takes part in a race: our solvers by name, and users' block solvers as functions."""
+
+from collections.abc import Collection, Sequence
+from itertools import count
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from wwsvm_core.subproblem.contract import BlockSolver
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.functions import name_of
+from wwsvm_core.training.own_block import OwnBlock
+from wwsvm_core.training.run import Run, new_runs
+from wwsvm_core.training.settings import Settings
+from wwsvm_core.training.solvers import SOLVERS
+
+
+def entrant_runs(X: Any, y: ArrayLike, settings: Settings, solvers: Sequence[str | BlockSolver]) -> list[Run]:
+    """Those in the paper's loop come first, so that it sets the first gap of the paper's stopping rule."""
+    _require_entrants(solvers)
+    names = [name for name in SOLVERS if name in solvers]
+    functions = list(dict.fromkeys(filter(callable, solvers)))
+    runs = new_runs(X, y, settings, names + ["walrus"] * len(functions))
+    taken = {*SOLVERS, *(solver.title for solver in SOLVERS.values())}
+    for run, function in zip(runs[len(names) :], functions, strict=True):
+        name = _free_name(name_of(function), taken)
+        taken.add(name)
+        run.use_block(OwnBlock(function, name))
+    return sorted(runs, key=lambda run: run.solver.name == "fast")
+
+
+def _require_entrants(solvers: Any) -> None:
+    def is_entrant(solver: Any) -> bool:
+        return callable(solver) or (isinstance(solver, str) and solver in SOLVERS)
+
+    if not (isinstance(solvers, Collection) and len(solvers) and all(map(is_entrant, solvers))):
+        raise InputError(
+            f"solvers must list some of {', '.join(SOLVERS)}, or functions f(v, C, b), not {solvers!r}."
+        )
+
+
+def _free_name(name: str, taken: Collection[str]) -> str:
+    if name not in taken:
+        return name
+    return next(numbered for number in count(2) if (numbered := f"{name} ({number})") not in taken)
