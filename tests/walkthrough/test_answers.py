@@ -21,6 +21,7 @@ from wwsvm_core import check_answer
         ("[1, 1/2, 0]", [1, 0.5, 0]),
         ("'entry', Exit", ["entry", "exit"]),
         ("No", False),
+        ("One vs rest.", "one-vs-rest"),
     ],
 )
 def test_a_right_answer_passes_however_it_is_written(answer, expected):
@@ -37,8 +38,10 @@ def test_a_missing_answer_is_not_called_wrong(answer):
     ("answer", "expected", "advice"),
     [
         (7, 1.5, "the hint"),
+        (2001, 2000, "the hint"),
         (float("nan"), 1.5, "the hint"),
         (3, 1.5, "halve it"),
+        (3, [1.5, 1.5], "halve it"),
         ("3", 1.5, "halve it"),
         ("half", 1.5, "is not a number"),
         ({"a": 1}, 1.5, "must be numbers"),

@@ -162,7 +162,10 @@ def _stepped(draw: Callable[[BlockRace, int], dict[str, Any]], race: BlockRace) 
         Picture(_caption(race, step), draw(race, step)["data"][-1:]) for step in spread_steps(race.steps)
     ]
     whole = draw(race, race.steps)
-    return with_steps(pictures, whole["layout"], -1, scenery=whole["data"][:-1])
+    *background, walrus, _ = whole["data"]
+    # On a phone, a longer legend would wrap and run into the caption.
+    scenery = [*(trace | {"showlegend": False} for trace in background), walrus | {"name": "Walrus"}]
+    return with_steps(pictures, whole["layout"], -1, scenery)
 
 
 def block_paths(v: Any, C: float, start: Any = None) -> go.Figure:

@@ -11,6 +11,8 @@ from wwsvm_core.figures.style import GRID, MUTED, PAPER
 MOST_STEPS = 48  # With more, a finger cannot pick one.
 _SECONDS_IN_A_PLAY = 8
 _CONTROLS_HEIGHT, _CAPTION_HEIGHT = 70, 46
+# Few, and down the side, since along the top they would cover the caption.
+_TOOLS = {"orientation": "v", "remove": ["zoom", "pan", "select", "lasso", "zoomin", "zoomout", "autoscale"]}
 
 
 class Picture(NamedTuple):
@@ -39,6 +41,7 @@ def with_steps(
     top = _CAPTION_HEIGHT + (34 if layout.get("showlegend", True) else 10)
     layout = layout | {"title": _caption(pictures[shown].caption), "margin": {"t": top}}
     layout["height"] += _CAPTION_HEIGHT
+    layout["modebar"] = _TOOLS
     if len(pictures) > 1:
         layout |= _controls(len(pictures), shown % len(pictures))
         layout["height"] += _CONTROLS_HEIGHT

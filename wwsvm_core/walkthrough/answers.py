@@ -31,7 +31,7 @@ class Reply:
 
     def _repr_html_(self) -> str:
         look = f"border-left: 4px solid {_BORDERS[self.verdict]}; padding: 0.3em 0.8em; margin: 0"
-        return f'<p style="{look}"><b>{self.verdict}</b> {html.escape(self.advice)}</p>'
+        return f'<p role="status" style="{look}"><b>{self.verdict}</b> {html.escape(self.advice)}</p>'
 
 
 def check_answer(
@@ -61,8 +61,8 @@ def check_answer(
             return Reply(WRONG, str(error))
     if _agree(answer, expected, tolerance):
         return Reply(RIGHT)
-    advice = next((why for mistake, why in mistakes if _agree(answer, mistake, tolerance)), hint)
-    return Reply(WRONG, _wrong_form(answer, expected) or advice)
+    advice = next((why for mistake, why in mistakes if _agree(answer, mistake, tolerance)), "")
+    return Reply(WRONG, advice or _wrong_form(answer, expected) or hint)
 
 
 def _check_function(
@@ -121,7 +121,7 @@ def _comparable(value: Any) -> np.ndarray:
         return np.asarray(value, dtype=float)
     except (TypeError, ValueError, OverflowError):
         entries = value if isinstance(value, list | tuple | np.ndarray) else [value]
-        return np.array([str(entry).strip().casefold() for entry in entries])
+        return np.array([str(entry).casefold().replace("-", " ").strip(" .") for entry in entries])
 
 
 def _agree(answer: Any, expected: Any, tolerance: float) -> bool:
@@ -129,7 +129,8 @@ def _agree(answer: Any, expected: Any, tolerance: float) -> bool:
         return False
     given, wanted = _comparable(answer), _comparable(expected)
     if wanted.dtype == float:
-        return bool(np.allclose(given, wanted, rtol=tolerance, atol=tolerance))
+        share = 0 if np.asarray(expected).dtype.kind == "i" else tolerance  # 1,001 is not a count of 1,000.
+        return bool(np.allclose(given, wanted, rtol=share, atol=tolerance))
     return bool(np.all(given == wanted))
 
 
