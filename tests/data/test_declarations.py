@@ -124,6 +124,7 @@ def test_an_empty_column_named_like_a_label():
 
 
 def test_what_only_resembles_orange():
+    assert len(read_dataset(b"code,class\nu,a\nc,d\n7,a\nu,d\n")) == 4
     assert len(read_dataset(b"asked,class\nhow late is it,time\nhow warm is it,weather\n")) == 2
     assert len(read_dataset(b"x,class\n1,d\n,c\n3,d\n4,c\n")) == 4
     assert read_dataset(b"C#skills,class\n1,a\n2,b\n").numeric == ["C#skills"]

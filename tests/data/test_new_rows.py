@@ -47,7 +47,9 @@ def test_a_sheets_empty_rows_stay(preparation, workbook):
     assert preparation.read_rows(workbook(S=rows)).empty.tolist() == [True, False, True, False]
 
 
-@pytest.mark.parametrize("texts", [["dark blue", "", "light red"], ["red, dark", "blue, light", "# 1"]])
+@pytest.mark.parametrize(
+    "texts", [["dark blue", "", "light red"], ["red, dark", "blue, light", "# 1"], ["c", "class", "7"]]
+)
 def test_a_single_column_is_not_split(texts):
     preparation = read_dataset(b"colour,class\ndark blue,a\nred,b\n").preparation
     new = preparation.read_rows("\n".join(["colour", *texts, "", ""]).encode())

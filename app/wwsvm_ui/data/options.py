@@ -44,7 +44,7 @@ def label_control(place: str, source: Source, *, asking: bool = False) -> None:
         return
 
     shown = dataset.label if dataset and not asking else source.keywords.get("label")
-    label = Binding(f"{place}_label", shown, lambda name: choose_label(source, name))
+    label = Binding(f"{place}_label", shown, lambda name: choose_label(source, str(name)))
     names, hint = [column.name for column in contents.columns], "The column that holds each row's class."
     menu("Label", label, names, width=230, look="beside", placeholder="Choose a column", hint=hint)
 

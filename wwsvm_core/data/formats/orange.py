@@ -29,19 +29,19 @@ def declared_in_rows(rows: Sequence[Row], width: int) -> tuple[list[Declaration]
     """
     top = [([tidy(cell) for cell in cells] + [""] * width)[:width] for _, cells in rows[:_TOP_ROWS]]
     at = next((at for at in range(1, len(top) - 1) if _are_types(top[at])), None)
-    if at is None:
+    # A full row further up is the header, and these are its data.
+    if at is None or width == 1 or any(map(all, top[: at - 1])):
         return None
     names, types, below = top[at - 1 : at + 2]
     has_flags = all(map(_FLAGS.fullmatch, below))
     flags = below if has_flags else [""] * width
-    # Without a flag that is a word, only numbers under a "c" tell these rows from data.
-    over_numbers = any(
+    # Without a flag that is a word, only a type for each column and numbers under a "c" tell these from data.
+    over_numbers = all(types) and any(
         kind in ("c", "continuous") and is_number(cell)
         for cells in top[at + 1 :]
         for kind, cell in zip(types, cells, strict=True)
     )
-    below_data = any(is_number(cell) for cell in names)
-    if below_data or (not over_numbers and all(len(flag) < 2 for flag in flags)):
+    if any(map(is_number, names)) or not (over_numbers or any(len(flag) > 1 for flag in flags)):
         return None
     declarations = [_declaration(*parts) for parts in zip(names, types, flags, strict=True)]
     return declarations, rows[at + 1][0] if has_flags else min(rows[at][0] + 1, rows[at + 1][0] - 1)
