@@ -192,8 +192,8 @@ def test_a_damaged_stored_form_is_refused(key):
 
 
 def test_a_newer_stored_form_is_refused():
-    with pytest.raises(InputError, match=r"version 2.*Upgrade"):
-        Preparation.from_dict(VERSION_1 | {"version": 2})
+    with pytest.raises(InputError, match=r"version 3.*Upgrade"):
+        Preparation.from_dict(VERSION_1 | {"version": 3})
 
 
 def test_to_frame_keeps_the_files_order():

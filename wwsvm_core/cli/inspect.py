@@ -46,6 +46,7 @@ def _in_words(dataset: Dataset) -> str:
         if indices
         else listed(dataset.numeric, _MOST_NAMES),
         "Categorical": listed(dataset.categorical, _MOST_NAMES),
+        "Text": listed(dataset.text, _MOST_NAMES),
         "Ignored": listed(dataset.ignored, _MOST_NAMES),
     }
     lines = [f"{dataset.name}: {dataset.form}", headline(dataset), treatment(dataset), ""]

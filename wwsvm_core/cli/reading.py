@@ -30,7 +30,7 @@ _COLUMN_OPTIONS = [
         multiple=True,
         metavar="COLUMN=ROLE",
         callback=lambda context, parameter, pairs: _roles(pairs),
-        help="Make a column numeric, categorical or ignored. May be repeated.",
+        help="Make a column numeric, categorical, text or ignored. May be repeated.",
     ),
     click.option("--scale/--no-scale", default=None, help="Scale the numbers.  [default: tables only]"),
     click.option(

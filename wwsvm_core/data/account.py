@@ -26,6 +26,7 @@ def account(dataset: Dataset) -> dict[str, Any]:
         "classes": class_counts(dataset),
         "numeric": dataset.numeric,
         "categorical": dataset.categorical,
+        "text": dataset.text,
         "ignored": dataset.ignored,
         "scale": dataset.scale,
         "constant": dataset.constant,
@@ -35,10 +36,10 @@ def account(dataset: Dataset) -> dict[str, Any]:
 
 def headline(dataset: Dataset) -> str:
     """Rows, features and classes in one sentence."""
-    numeric, categorical = dataset.schema.numeric_count, len(dataset.categorical)
-    features = counted(numeric + categorical, "feature")
-    if categorical:
-        features += f" ({categorical:,} categorical)"
+    in_words = {"categorical": len(dataset.categorical), "text": len(dataset.text)}
+    features = counted(dataset.schema.numeric_count + sum(in_words.values()), "feature")
+    if kinds := [f"{count:,} {role}" for role, count in in_words.items() if count]:
+        features += f" ({', '.join(kinds)})"
     label = "" if dataset.schema.indices is not None else f" in {quoted(dataset.label)}"
     classes = counted(len(dataset.classes), "class", "classes")
     return f"{counted(len(dataset), 'row')}, {features}, {classes}{label}."
@@ -53,16 +54,24 @@ def treatment(dataset: Dataset) -> str:
         )
     if dataset.categorical:
         steps.append("categories are one-hot encoded")
+    if dataset.text:
+        steps.append("texts become words, word pairs and parts of words, weighted by TF-IDF")
     if dataset.constant:
         steps.append("a constant feature is added")
-    return f"{'; '.join(steps) or 'the features are used as they are'}.".capitalize()
+    sentence = "; ".join(steps) or "the features are used as they are"
+    return f"{sentence[0].upper()}{sentence[1:]}."
 
 
 def preview(dataset: Dataset, rows: int) -> pd.DataFrame:
     """The first rows as they were read: a table's first columns, or a sparse row's first values."""
     first = dataset.take(np.arange(min(rows, len(dataset))))
     numbers, schema = first.features.numbers, dataset.schema
-    if isinstance(numbers, np.ndarray) or schema.categorical or schema.numeric_count <= _PREVIEW_COLUMNS:
+    if (
+        isinstance(numbers, np.ndarray)
+        or schema.categorical
+        or schema.text
+        or schema.numeric_count <= _PREVIEW_COLUMNS
+    ):
         return first.to_frame(_PREVIEW_COLUMNS)
     names = schema.indices or schema.numeric
     pairs = [

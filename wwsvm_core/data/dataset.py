@@ -15,7 +15,7 @@ from wwsvm_core.data.formats.unpacking import Source
 from wwsvm_core.data.guessing.interpretation import Reading, interpret
 from wwsvm_core.data.guessing.labels import as_class
 from wwsvm_core.data.options import ColumnOptions, FileOptions
-from wwsvm_core.data.preparing.preparation import Preparation, note_gaps, require_matrix_size
+from wwsvm_core.data.preparing.preparation import Preparation, note_gaps, require_matrix_size, stays_sparse
 from wwsvm_core.data.schema import Features, Schema
 from wwsvm_core.support.checks import require_type
 from wwsvm_core.support.errors import InputError
@@ -70,6 +70,10 @@ class Dataset:
         return list(self.schema.categorical)
 
     @property
+    def text(self) -> list[str]:
+        return list(self.schema.text)
+
+    @property
     def ignored(self) -> list[str]:
         return self.schema.ignored_names()
 
@@ -102,6 +106,7 @@ class Dataset:
         """The label and the raw features, indexed by line. Sparse columns become dense."""
         numbers = self.features.numbers[:, :most_columns]
         columns: dict[str, Any] = dict(zip(self.categorical, self.features.categories, strict=True))
+        columns |= {name: texts.cells() for name, texts in zip(self.text, self.features.texts, strict=True)}
         dense = numbers if isinstance(numbers, np.ndarray) else numbers.toarray()
         columns |= dict(zip(self.schema.numeric_names(most_columns), dense.T, strict=True))
         order = [name for name in self.schema.columns or columns if name in columns][:most_columns]
@@ -147,7 +152,7 @@ def read_dataset(
         path: A path, bytes, a file opened in binary mode, or a DataFrame, whose index is not used.
         label: The column of classes: its name, or its position from 1.
         like: The training data, when this is its test file. Only the last five options then apply.
-        roles: "numeric", "categorical" or "ignored", by column.
+        roles: "numeric", "categorical", "text" or "ignored", by column.
         scale: Standardise numbers, or bring sparse ones into [-1, 1]. On for tables, off for LIBSVM.
         constant: Add a feature that is always 1. On for tables, off for LIBSVM.
         na_is_class: Whether a label such as "NA" is a class, or marks a row without one.
@@ -189,8 +194,11 @@ def training_dataset(contents: Contents, options: ColumnOptions) -> Dataset:
     constant = is_table if options.constant is None else bool(options.constant)
     dataset = _labelled_rows(contents, interpret(contents, options), scale, constant, None)
     features, classes = dataset.features, len(dataset.schema.classes)
-    width = features.numbers.shape[1] + sum(len(column.categories) for column in features.categories)
-    require_matrix_size(len(dataset), width, dataset.schema.sparse)
+    categories = sum(len(column.categories) for column in features.categories)
+    width = features.numbers.shape[1] + categories
+    require_matrix_size(len(dataset), width, stays_sparse(dataset.schema, categories))
+    for texts in features.texts:
+        texts.corpus.require_room()
     require_memory(
         8.0 * width * classes,
         f"A model of {width:,} features and {classes:,} classes",

@@ -8,7 +8,7 @@ from wwsvm_core.support.checks import require_type
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.wording import listed, quoted
 
-ROLES = ("numeric", "categorical", "ignored")
+ROLES = ("numeric", "categorical", "text", "ignored")
 SPACES = "space"  # the delimiter that stands for any run of spaces and tabs
 
 

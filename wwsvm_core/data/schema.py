@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from wwsvm_core.data.texts import Texts
+
 
 @dataclass(frozen=True)
 class Schema:
@@ -22,6 +24,7 @@ class Schema:
     sparse: bool = False
     trim_labels: bool = True
     merge_spellings: bool = True
+    text: tuple[str, ...] = ()  # columns whose words are features
 
     @property
     def class_type(self) -> type:
@@ -31,13 +34,17 @@ class Schema:
     def numeric_count(self) -> int:
         return len(self.numeric if self.indices is None else self.indices)
 
+    @property
+    def feature_columns(self) -> tuple[str, ...]:
+        return self.numeric + self.categorical + self.text
+
     def numeric_names(self, most: int | None = None) -> list[str]:
         if self.indices is None:
             return list(self.numeric[:most])
         return [f"feature {index}" for index in self.indices[:most]]
 
     def ignored_names(self) -> list[str]:
-        used = {self.label, *self.numeric, *self.categorical}
+        used = {self.label, *self.feature_columns}
         return [name for name in self.columns if name not in used]
 
 
@@ -47,9 +54,11 @@ class Features:
 
     numbers: np.ndarray | sparse.csr_matrix  # NaN where missing
     categories: tuple[pd.Categorical, ...] = ()
+    texts: tuple[Texts, ...] = ()
 
     def take(self, rows: np.ndarray) -> "Features":
-        return Features(self.numbers[rows], tuple(column[rows] for column in self.categories))
+        categories = tuple(column[rows] for column in self.categories)
+        return Features(self.numbers[rows], categories, tuple(column[rows] for column in self.texts))
 
     def empty(self) -> np.ndarray:
         """Whether each row has no value at all. A sparse row has none if it stores none."""
@@ -58,8 +67,8 @@ class Features:
         else:
             values_so_far = np.concatenate([[0], np.cumsum(~np.isnan(self.numbers.data))])
             empty = np.diff(values_so_far[self.numbers.indptr]) == 0
-        for column in self.categories:
-            empty &= column.codes < 0
+        for missing in self._missing_words():
+            empty &= missing
         return empty
 
     def incomplete(self) -> np.ndarray:
@@ -70,6 +79,9 @@ class Features:
             lacking = np.zeros(self.numbers.shape[0], bool)
             gaps = np.flatnonzero(np.isnan(self.numbers.data))
             lacking[np.searchsorted(self.numbers.indptr, gaps, side="right") - 1] = True
-        for column in self.categories:
-            lacking |= column.codes < 0
+        for missing in self._missing_words():
+            lacking |= missing
         return lacking
+
+    def _missing_words(self) -> list[np.ndarray]:
+        return [column.codes < 0 for column in self.categories] + [column.codes < 0 for column in self.texts]

@@ -11,8 +11,13 @@ class StoredModel(NamedTuple):
     members: dict[str, bytes]  # the archive's other files, by name
 
 
+def _to_version_2(stored: StoredModel) -> StoredModel:
+    """Version 2 only adds fields, and a file without them means what it meant."""
+    return stored
+
+
 # The first step turns version 1 into version 2, and so on. Adding a step is what makes a new version.
-STEPS: list[Callable[[StoredModel], StoredModel]] = []
+STEPS: list[Callable[[StoredModel], StoredModel]] = [_to_version_2]
 
 
 def current_version() -> int:

@@ -19,6 +19,7 @@ from wwsvm_core.data.guessing.spelling import as_words, join_spellings
 from wwsvm_core.data.guessing.stacking import stack_numbers
 from wwsvm_core.data.options import ColumnOptions
 from wwsvm_core.data.schema import Features, Schema
+from wwsvm_core.data.texts import Texts
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.wording import listed, quoted
 
@@ -123,10 +124,11 @@ def _interpret_table(table: Table, options: ColumnOptions) -> Reading:
     roles = assign_roles(others, dict.fromkeys(unwanted, "ignored") | chosen, notes)
     numeric = [profile for profile in others if roles[profile.name] == "numeric"]
     categorical = [profile for profile in others if roles[profile.name] == "categorical"]
-    if not numeric and not categorical:
+    texts = {profile.name: Texts.of(profile.words()) for profile in others if roles[profile.name] == "text"}
+    if not (numeric or categorical or texts):
         raise InputError(
-            f"No feature is left: {listed(list(roles))} held ids, dates, free text or nothing, or was set to "
-            "ignored. Give a column the role numeric or categorical, or add columns that describe the rows."
+            f"No feature is left: {listed(list(roles))} held ids, dates or nothing, or was set to ignored. "
+            "Give a column the role numeric, categorical or text, or add columns that describe the rows."
         )
     notes += note_decimal(table, [profile.column for profile in numeric], decimal)
 
@@ -148,8 +150,10 @@ def _interpret_table(table: Table, options: ColumnOptions) -> Reading:
         has_header=table.has_header,
         decimal=decimal,
         sparse=is_sparse,
+        text=tuple(texts),
     )
-    return Reading(schema, Features(numbers, tuple(categories.values())), labels, notes)
+    features = Features(numbers, tuple(categories.values()), tuple(texts.values()))
+    return Reading(schema, features, labels, notes)
 
 
 def _label_column(

@@ -1,4 +1,4 @@
-"""Which columns are numeric, which categorical, and which are left out."""
+"""Which columns are numeric, which categorical, which text, and which are left out."""
 
 import re
 from collections import defaultdict
@@ -17,6 +17,11 @@ from wwsvm_core.support.wording import Caution, listed, quoted
 _ROWS_FOR_NAMED_ID = 5
 _ROWS_FOR_ID = 10
 _MOST_CATEGORIES = 500
+_MOST_SET_ANSWERS = 10
+_FREE_TEXT = "free text"
+_NAMES = "names or ids, with too many different values to be categories"
+# Thai, Lao, Burmese, Khmer, Japanese and Chinese
+_UNSPACED = re.compile("[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff]")
 _ID = "ids or row numbers, which can give the class away when a file is sorted by it"
 _WRAPPED_NUMBER = re.compile(
     r"[\d.,+-]+ ?[^\W\d][\w/²³]{0,7}|[\d.,+-]+ ?°.?|[\[('~<>]+[\d.,+-]+[\])']*|\d+:[\d.-]+"
@@ -24,13 +29,25 @@ _WRAPPED_NUMBER = re.compile(
 _UNUSABLE = {"date": "dates or times", "empty": "no values", "nested": "lists, records or raw bytes"}
 
 
+class TextOffer(str):
+    """A note that these columns could have the role text. A page offers that as a button."""
+
+    columns: Sequence[str] = ()
+
+
 def assign_roles(profiles: Sequence[Profile], chosen: Mapping[str, str], notes: list[str]) -> dict[str, str]:
     """Each column's role: the user's where `chosen` has one, else a guess."""
-    roles, left_out, codes = {}, defaultdict(list), []
+    guessed = [profile for profile in profiles if profile.name not in chosen]
+    reasons = {profile.name: _UNUSABLE.get(profile.kind) or id_reason(profile) for profile in guessed}
+    has_chosen_feature = any(role != "ignored" for role in chosen.values())
+    texts = [] if has_chosen_feature else _lone_texts(guessed, reasons, notes)
+    roles, left_out, codes, sentences = {}, defaultdict(list), [], []
     for profile in profiles:
         if profile.name in chosen:
             roles[profile.name] = chosen[profile.name]
-        elif reason := _UNUSABLE.get(profile.kind) or id_reason(profile):
+        elif profile.name in texts:
+            roles[profile.name] = "text"
+        elif reason := reasons[profile.name]:
             roles[profile.name] = "ignored"
             left_out[reason].append(profile.name)
         else:
@@ -38,11 +55,58 @@ def assign_roles(profiles: Sequence[Profile], chosen: Mapping[str, str], notes: 
             _note_mixture(profile, notes)
             if _has_leading_zeros(profile):
                 codes.append(profile.name)
+            if _repeats_sentences(profile):
+                sentences.append(profile.name)
     if codes:
         note = f"Read {listed(codes)} as numbers, though leading zeros suggest codes. Option: roles."
         notes.append(Caution(note))
-    notes += [f"Left out {listed(names)}: {reason}. Option: roles." for reason, names in left_out.items()]
+    for reason, names in left_out.items():
+        note = f"Left out {listed(names)}: {reason}."
+        notes.append(_offer_text(note, names) if reason == _FREE_TEXT else f"{note} Option: roles.")
+    if sentences:
+        notes.append(_offer_text(f"Each whole sentence in {listed(sentences)} is one category.", sentences))
     return roles
+
+
+def _lone_texts(
+    profiles: Sequence[Profile], reasons: Mapping[str, str | None], notes: list[str]
+) -> list[str]:
+    """The columns to read as text because the file has no other feature: its prose, or else its names."""
+    prose = [
+        profile.name
+        for profile in profiles
+        if reasons[profile.name] == _FREE_TEXT or (not reasons[profile.name] and _repeats_sentences(profile))
+    ]
+    if any(not reason and name not in prose for name, reason in reasons.items()):
+        return []
+    if prose:
+        notes.append(f"Read {listed(prose)} as text, since the file has no other feature. Option: roles.")
+        return prose
+    names = [name for name, reason in reasons.items() if reason == _NAMES]
+    if names:
+        note = f"Read {listed(names)} as text, since the file has no other feature."
+        notes.append(Caution(f"{note} The texts are short: check that they are not ids. Option: roles."))
+    return names
+
+
+def _offer_text(opening: str, names: Sequence[str]) -> TextOffer:
+    note = TextOffer(f"{opening} To learn from the words, choose the role text. Option: roles.")
+    note.columns = names
+    return note
+
+
+def _is_prose(profile: Profile) -> bool:
+    """More than three words a cell. In a script without spaces, a word has about two characters."""
+    lengths = [len(text.split()) + len(_UNSPACED.findall(text)) / 2 for text in profile.sample]
+    return bool(np.mean(lengths or [0]) > 3)
+
+
+def _repeats_sentences(profile: Profile) -> bool:
+    """Few enough different texts to be categories, but more than the set answers of a questionnaire."""
+    if profile.kind != "text" or profile.column.declared == "categorical":
+        return False
+    rows, values = profile.counts.sum(), len(profile.counts)
+    return bool(values > _MOST_SET_ANSWERS or 2 * values > rows) and _is_prose(profile)
 
 
 def id_reason(profile: Profile) -> str | None:
@@ -61,9 +125,7 @@ def id_reason(profile: Profile) -> str | None:
     ):
         if _have_units(profile.sample):
             return f"values such as {quoted(profile.sample[0])}. For numbers, remove all but the digits"
-        if np.mean([len(text.split()) for text in profile.sample] or [0]) > 3:
-            return "free text"
-        return "names or ids, with too many different values to be categories"
+        return _FREE_TEXT if _is_prose(profile) else _NAMES
     return None
 
 

@@ -16,6 +16,7 @@ from wwsvm_core.data.guessing.profile import Profile
 from wwsvm_core.data.guessing.spelling import as_words, count_words, match_spellings
 from wwsvm_core.data.guessing.stacking import stack_numbers
 from wwsvm_core.data.schema import Features, Schema
+from wwsvm_core.data.texts import Texts
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.memory import require_memory
 from wwsvm_core.support.wording import Caution, counted, listed, quoted
@@ -38,9 +39,9 @@ def match(contents: Contents, schema: Schema, categories: Categories, scaled: bo
 def _match_indices(rows: IndexedRows, schema: Schema, notes: list[str]) -> Features:
     indices = schema.indices
     if indices is None:
-        if schema.categorical:
+        if in_words := schema.categorical + schema.text:
             raise InputError(
-                f"This is a LIBSVM file, but training used the categories in {listed(schema.categorical)}. "
+                f"This is a LIBSVM file, but training used the categories or texts in {listed(in_words)}. "
                 "Give a table with the training file's columns."
             )
         first = 0 if rows.uses_index_zero else 1
@@ -87,11 +88,13 @@ def _match_table(
     )
     empty = [profile.name for profile in numeric if not profile.is_sparse and np.isnan(profile.numbers).all()]
     empty += [name for name, column in zip(schema.categorical, words, strict=True) if not count_words(column)]
+    texts = tuple(Texts.of(found[name].words()) for name in schema.text)
+    empty += [name for name, column in zip(schema.text, texts, strict=True) if (column.codes < 0).all()]
     if empty and len(table.lines):
         notes.append(Caution(f"No row has a value in {listed(empty)}, which training used. Check the file."))
     if schema.label in found:
-        return Features(numbers, words), as_words(found[schema.label].cells)
-    return Features(numbers, words), pd.Categorical([None] * len(table.lines))
+        return Features(numbers, words, texts), as_words(found[schema.label].cells)
+    return Features(numbers, words, texts), pd.Categorical([None] * len(table.lines))
 
 
 def _as_table(schema: Schema, profiles: Sequence[Profile]) -> Schema:
@@ -134,7 +137,7 @@ def _by_name(profiles: Sequence[Profile], schema: Schema, notes: list[str]) -> M
     ]
     if schema.label not in found and schema.label.startswith("column ") and len(nameless) == 1:
         found[schema.label] = unused.pop(nameless[0])
-    if lacking := [name for name in (*schema.numeric, *schema.categorical) if name not in found]:
+    if lacking := [name for name in schema.feature_columns if name not in found]:
         others = f" It has {listed(list(unused))} besides." if unused else ""
         raise InputError(
             f"The file lacks {counted(len(lacking), 'column')} that training used: "
@@ -150,7 +153,7 @@ def _by_position(
     profiles: Sequence[Profile], filled: int, schema: Schema, notes: list[str]
 ) -> Mapping[str, Profile]:
     """`filled` counts the columns up to the last that is not empty."""
-    used = {*schema.numeric, *schema.categorical}
+    used = set(schema.feature_columns)
     layouts = {
         "as in the training file": schema.columns,
         "as in the training file, without the label": [

@@ -1,4 +1,4 @@
-"""From raw features to the matrix that is trained on: fill, scale, one-hot encode, add the constant."""
+"""From raw features to the matrix that is trained on: fill, scale, encode, weigh words, add the constant."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,13 +19,15 @@ from wwsvm_core.data.guessing.spelling import count_words
 from wwsvm_core.data.options import FileOptions
 from wwsvm_core.data.preparing.matching import match
 from wwsvm_core.data.preparing.stored_form import Fitted, from_stored, to_stored
+from wwsvm_core.data.preparing.vocabulary import Vocabulary
 from wwsvm_core.data.schema import Features, Schema
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.matrices import Matrix
 from wwsvm_core.support.memory import require_memory
-from wwsvm_core.support.wording import Caution, counted, listed
+from wwsvm_core.support.wording import Caution, counted, listed, quoted
 
 _FAR_DEVIATIONS = 4
+_MANY_CATEGORIES = 100
 
 
 class NewRows(NamedTuple):
@@ -35,7 +37,7 @@ class NewRows(NamedTuple):
     y: np.ndarray | None  # None without labels; else objects, None where a row has no label
     lines: np.ndarray  # where each row is in the file
     notes: list[str]
-    unseen: np.ndarray  # whether each row has a category that training never saw
+    unseen: np.ndarray  # whether each row has a category, or a whole text, that training never saw
     empty: np.ndarray  # whether each row has no value in any column that training used
     contents: Contents
 
@@ -47,7 +49,7 @@ class NewRows(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Preparation:
-    """The matrix has the numeric columns, then each category's 0/1 column, then the constant."""
+    """The matrix has the numeric columns, each category's 0/1 column, the texts' terms, and the constant."""
 
     schema: Schema
     fitted: Fitted
@@ -67,7 +69,8 @@ class Preparation:
             (*count_words(column), *([None] if (column.codes < 0).any() else []))
             for column in features.categories
         )
-        return cls(schema, Fitted(fill, centre, spread, categories, constant))
+        vocabularies = tuple(map(Vocabulary.fit, features.texts))
+        return cls(schema, Fitted(fill, centre, spread, categories, constant, vocabularies))
 
     @property
     def constant(self) -> bool:
@@ -76,13 +79,21 @@ class Preparation:
 
     @property
     def feature_count(self) -> int:
-        return self.schema.numeric_count + sum(map(len, self.fitted.categories)) + self.constant
+        terms = sum(vocabulary.size for vocabulary in self.fitted.vocabularies)
+        return self.schema.numeric_count + self._category_count + terms + self.constant
+
+    @property
+    def _category_count(self) -> int:
+        return sum(map(len, self.fitted.categories))
 
     @cached_property
     def feature_names(self) -> list[str]:
         names = self.schema.numeric_names()
         for column, values in zip(self.schema.categorical, self.fitted.categories, strict=True):
             names += [f"{column} is missing" if value is None else f"{column} = {value}" for value in values]
+        for column, vocabulary in zip(self.schema.text, self.fitted.vocabularies, strict=True):
+            prefix = f"{column}: " if len(self.schema.feature_columns) > 1 else ""
+            names += [prefix + name for name in vocabulary.names()]
         if self.constant:
             names.append("(constant)")
         return names if self.schema.indices is not None else distinct_names(names, [])
@@ -99,10 +110,9 @@ class Preparation:
         if empty.any():
             rows, first = counted(empty.sum(), "row has", "rows have"), contents.where(np.argmax(empty))
             notes.append(Caution(f"{rows} no values, from {first}. Such a prediction rests on nothing."))
+        unseen = self._unseen_categories(features) | self._unseen_texts(features, contents, notes)
         notes += note_gaps(features)
-        return NewRows(
-            self.transform(features), y, contents.lines, notes, self._unseen(features), empty, contents
-        )
+        return NewRows(self.transform(features), y, contents.lines, notes, unseen, empty, contents)
 
     def parse(
         self,
@@ -113,10 +123,25 @@ class Preparation:
     ) -> Contents:
         return parse_file(source, options, Expectation(self.schema.columns, every_row), name)
 
-    def _unseen(self, features: Features) -> np.ndarray:
+    def _unseen_categories(self, features: Features) -> np.ndarray:
         unseen = np.zeros(features.numbers.shape[0], bool)
         for words, known in zip(features.categories, self.fitted.categories, strict=True):
             unseen |= np.append(~words.categories.isin(known), False)[words.codes]
+        return unseen
+
+    def _unseen_texts(self, features: Features, contents: Contents, notes: list[str]) -> np.ndarray:
+        unseen = np.zeros(features.numbers.shape[0], bool)
+        for name, vocabulary, texts in zip(
+            self.schema.text, self.fitted.vocabularies, features.texts, strict=True
+        ):
+            unknown = vocabulary.knows_nothing_of(texts)
+            if unknown.any():
+                rows, first = counted(unknown.sum(), "row"), contents.where(np.argmax(unknown))
+                note = (
+                    f"In {rows}, from {first}, {quoted(name)} has no word or part of one that training saw."
+                )
+                notes.append(Caution(f"{note} That column then plays no part."))
+            unseen |= unknown
         return unseen
 
     def match(self, contents: Contents) -> Reading:
@@ -126,7 +151,7 @@ class Preparation:
 
     def _note_drift(self, features: Features) -> list[str]:
         """Other units, or columns that have shifted, would otherwise give wrong predictions in silence."""
-        _, centre, spread, _, _ = self.fitted
+        centre, spread = self.fitted.centre, self.fitted.spread
         if centre is None or spread is None:
             return []
         some = features.numbers[:: 1 + len(features.numbers) // 1000]
@@ -145,10 +170,11 @@ class Preparation:
         return cls(*from_stored(stored))
 
     def transform(self, features: Features) -> Matrix:
-        require_matrix_size(features.numbers.shape[0], self.feature_count, self.schema.sparse)
+        is_sparse = stays_sparse(self.schema, self._category_count)
+        require_matrix_size(features.numbers.shape[0], self.feature_count, is_sparse)
         # A value far outside the training rows' range can overflow once it is scaled.
         with np.errstate(over="ignore"):
-            matrix = self._sparse(features) if self.schema.sparse else self._dense(features)
+            matrix = self._sparse(features) if is_sparse else self._dense(features)
         values = matrix if isinstance(matrix, np.ndarray) else matrix.data
         if max(values.max(initial=0), -values.min(initial=0)) > limits.MAGNITUDE:
             raise InputError(
@@ -158,39 +184,52 @@ class Preparation:
         return matrix
 
     def _dense(self, features: Features) -> np.ndarray:
-        fill, centre, spread, _, _ = self.fitted
         rows, width = features.numbers.shape
         matrix = np.zeros((rows, self.feature_count))
-        numbers = matrix[:, :width]
-        numbers[:] = features.numbers
+        matrix[:, :width] = features.numbers
+        self._fill_and_scale(matrix[:, :width])
+        hot_rows, hot_columns = self._ones(features)
+        matrix[hot_rows, width + hot_columns] = 1
+        if self.constant:
+            matrix[:, -1] = 1
+        return matrix
+
+    def _sparse(self, features: Features) -> sparse.csr_matrix:
+        rows = features.numbers.shape[0]
+        blocks = [self._sparse_numbers(features.numbers)]
+        if self._category_count:
+            places = self._ones(features)
+            blocks.append(sparse.csr_matrix((np.ones(len(places[0])), places), (rows, self._category_count)))
+        for vocabulary, texts in zip(self.fitted.vocabularies, features.texts, strict=True):
+            blocks += vocabulary.blocks(texts)
+        if self.constant:
+            blocks.append(sparse.csr_matrix(np.ones((rows, 1))))
+        return sparse.hstack(blocks, format="csr") if len(blocks) > 1 else blocks[0]
+
+    def _fill_and_scale(self, numbers: np.ndarray) -> None:
+        fill, centre, spread = self.fitted.fill, self.fitted.centre, self.fitted.spread
         if fill is not None:
             np.copyto(numbers, fill, where=np.isnan(numbers))
         if centre is not None:
             numbers -= centre
         if spread is not None:
             numbers /= spread
-        hot_rows, hot_columns = self._ones(features)
-        matrix[hot_rows, width + hot_columns] = 1
-        return matrix
 
-    def _sparse(self, features: Features) -> sparse.csr_matrix:
-        fill, _, spread, _, _ = self.fitted
-        raw = features.numbers
-        assert isinstance(raw, sparse.csr_matrix)
-        values = raw.data
+    def _sparse_numbers(self, raw: np.ndarray | sparse.csr_matrix) -> sparse.csr_matrix:
+        if isinstance(raw, np.ndarray):
+            require_memory(48.0 * raw.size, f"A matrix of {len(raw):,} rows", "Keep fewer rows.")
+            numbers = raw.astype(np.float64)
+            self._fill_and_scale(numbers)
+            return sparse.csr_matrix(numbers)
+        fill, spread, values = self.fitted.fill, self.fitted.spread, raw.data
         if fill is not None:
             values = np.where(np.isnan(values), fill[raw.indices], values)
         if spread is not None:
             values = values / spread[raw.indices]
-        matrix = sparse.csr_matrix((values, raw.indices, raw.indptr), shape=raw.shape)
-        if extra := self.feature_count - raw.shape[1]:
-            places = self._ones(features)
-            ones = sparse.csr_matrix((np.ones(len(places[0])), places), shape=(raw.shape[0], extra))
-            return sparse.hstack([matrix, ones], format="csr")
-        return matrix
+        return sparse.csr_matrix((values, raw.indices, raw.indptr), shape=raw.shape)
 
     def _ones(self, features: Features) -> tuple[np.ndarray, np.ndarray]:
-        """The rows and columns of the ones to the right of the numeric columns."""
+        """The rows and columns of the ones among the categories' columns."""
         rows, columns, start = [np.empty(0, np.intp)], [np.empty(0, np.intp)], 0
         for words, known in zip(features.categories, self.fitted.categories, strict=True):
             position = {value: at for at, value in enumerate(known)}
@@ -198,10 +237,14 @@ class Preparation:
             rows.append(np.flatnonzero(places >= 0))
             columns.append(start + places[places >= 0])
             start += len(known)
-        if self.constant:
-            rows.append(np.arange(features.numbers.shape[0]))
-            columns.append(np.full(features.numbers.shape[0], start))
         return np.concatenate(rows), np.concatenate(columns)
+
+
+def stays_sparse(schema: Schema, categories: int) -> bool:
+    """Whether the matrix stores no zeros: so it is with texts, or if categories make nine tenths of it 0."""
+    filled = schema.numeric_count + len(schema.categorical)
+    is_mostly_zeros = categories >= _MANY_CATEGORIES and schema.numeric_count + categories >= 10 * filled
+    return schema.sparse or bool(schema.text) or is_mostly_zeros
 
 
 def require_matrix_size(rows: int, features: int, is_sparse: bool) -> None:
@@ -218,11 +261,15 @@ def note_gaps(features: Features) -> list[str]:
     count = int(features.incomplete().sum())
     if not count:
         return []
-    return [
-        f"{counted(count, 'row has', 'rows have')} a missing value. "
-        "A number is filled with the training rows' "
-        "mean, and a missing category is a category of its own."
-    ]
+    sentences = [f"{counted(count, 'row has', 'rows have')} a missing value."]
+    if features.numbers.shape[1] or features.categories:
+        sentences.append(
+            "A number is filled with the training rows' mean, "
+            "and a missing category is a category of its own."
+        )
+    if features.texts:
+        sentences.append("A missing text has no words.")
+    return [" ".join(sentences)]
 
 
 def _mean_and_deviation(numbers: Matrix) -> tuple[np.ndarray, np.ndarray]:

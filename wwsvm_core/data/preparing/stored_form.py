@@ -9,13 +9,15 @@ import msgspec
 import numpy as np
 
 from wwsvm_core.data import limits
+from wwsvm_core.data.preparing.vocabulary import Terms, Vocabulary
 from wwsvm_core.data.schema import Schema
 from wwsvm_core.support.errors import InputError
 
-VERSION = 1
+VERSION = 2  # Version 1 is the same without text, and is written where there is none.
 
 _Finite = Annotated[float, msgspec.Meta(ge=-sys.float_info.max, le=sys.float_info.max)]
 _Positive = Annotated[float, msgspec.Meta(gt=0, le=sys.float_info.max)]
+_Idf = Annotated[float, msgspec.Meta(ge=1, le=100)]
 
 
 class Fitted(NamedTuple):
@@ -26,10 +28,16 @@ class Fitted(NamedTuple):
     spread: np.ndarray | None
     categories: tuple[tuple[str | None, ...], ...]  # None is the category "missing"
     constant: bool
+    vocabularies: tuple[Vocabulary, ...] = ()
 
 
 class _Versioned(msgspec.Struct):
     version: Annotated[int, msgspec.Meta(gt=0)]
+
+
+class _StoredVocabulary(msgspec.Struct):
+    words: dict[str, _Idf]
+    pieces: dict[str, _Idf]
 
 
 class _Stored(_Versioned):
@@ -51,13 +59,20 @@ class _Stored(_Versioned):
     spread: list[_Positive] | None
     categories: tuple[tuple[str | None, ...], ...]
     constant: bool
+    text: tuple[str, ...] = ()
+    vocabularies: tuple[_StoredVocabulary, ...] = ()
 
 
 def to_stored(schema: Schema, fitted: Fitted) -> dict[str, Any]:
-    values = {"version": VERSION} | vars(schema) | fitted._asdict()
+    values = {"version": VERSION if schema.text else 1} | vars(schema) | fitted._asdict()
     if schema.indices is not None:
         values["indices"] = [schema.indices[0], schema.indices[-1]]
-    return {key: _as_lists(values[key]) for key in _Stored.__struct_fields__}
+    values["vocabularies"] = [
+        {"words": _idf_by_term(words), "pieces": _idf_by_term(pieces)}
+        for words, pieces in fitted.vocabularies
+    ]
+    keys = [key for key in _Stored.__struct_fields__ if schema.text or key not in ("text", "vocabularies")]
+    return {key: _as_lists(values[key]) for key in keys}
 
 
 def from_stored(plain: Any) -> tuple[Schema, Fitted]:
@@ -76,6 +91,9 @@ def from_stored(plain: Any) -> tuple[Schema, Fitted]:
         values["indices"] = range(stored.indices[0], stored.indices[1] + 1)
     for key in ("fill", "centre", "spread"):
         values[key] = None if values[key] is None else np.array(values[key])
+    values["vocabularies"] = tuple(
+        Vocabulary(_terms(entry.words), _terms(entry.pieces)) for entry in stored.vocabularies
+    )
     schema = Schema(**{key: value for key, value in values.items() if key in Schema.__dataclass_fields__})
     fitted = Fitted(*(values[key] for key in Fitted._fields))
     if faulty := [key for key, agrees in _agreements(schema, fitted).items() if not agrees]:
@@ -104,7 +122,19 @@ def _agreements(schema: Schema, fitted: Fitted) -> dict[str, bool]:
         "spread": fits(fitted.spread),
         "categories": len(fitted.categories) == len(schema.categorical)
         and all(map(_distinct, fitted.categories)),
+        "text": _distinct(schema.feature_columns) and features >= set(schema.text),
+        "vocabularies": len(fitted.vocabularies) == len(schema.text),
     }
+
+
+def _idf_by_term(terms: Terms) -> dict[str, float]:
+    return dict(zip(terms.terms, terms.idf.tolist(), strict=True))
+
+
+def _terms(idf_by_term: dict[str, float]) -> Terms:
+    """Sorted, since a program that rewrites JSON need not keep the order of its keys."""
+    terms = tuple(sorted(idf_by_term))
+    return Terms(terms, np.array([idf_by_term[term] for term in terms]))
 
 
 def _distinct(values: Sequence[object]) -> bool:

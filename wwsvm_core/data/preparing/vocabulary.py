@@ -1,0 +1,74 @@
+"""What the training rows teach about a text column: its terms, and how rare each is (TF-IDF)."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from wwsvm_core.data.texts import Counts, Texts
+
+MOST_TERMS = 50_000  # of each kind. A model holds a weight for every term and class.
+
+
+class Terms(NamedTuple):
+    terms: tuple[str, ...]
+    idf: np.ndarray  # inverse document frequency: larger for a term that fewer rows have
+
+    @classmethod
+    def fit(cls, counts: Counts) -> "Terms":
+        """Keep the terms that these rows have: the commonest, if there are too many."""
+        from sklearn.feature_extraction.text import TfidfTransformer  # slow to import
+
+        rows_with_term = np.bincount(counts.matrix.indices, minlength=len(counts.terms))
+        commonest = np.argsort(-rows_with_term, kind="stable")[:MOST_TERMS]
+        kept = np.sort(commonest[rows_with_term[commonest] > 0])
+        if not len(kept):
+            return cls((), np.empty(0))
+        return cls(tuple(counts.terms[kept]), TfidfTransformer().fit(counts.matrix[:, kept]).idf_)
+
+    def weigh(self, counts: Counts) -> sparse.csr_matrix:
+        """(1 + log count) × idf for each known term. Each row is then scaled to length 1."""
+        from sklearn.feature_extraction.text import TfidfTransformer
+
+        places = counts.terms.get_indexer(list(self.terms))
+        found = np.flatnonzero(places >= 0)
+        shape = len(counts.terms), len(self.terms)
+        selection = sparse.csr_matrix((np.ones(len(found)), (places[found], found)), shape)
+        known = counts.matrix @ selection
+        if not known.nnz:
+            return known
+        known.sort_indices()
+        weigher = TfidfTransformer(sublinear_tf=True)
+        weigher.idf_ = self.idf
+        return sparse.csr_matrix(weigher.transform(known, copy=False))
+
+
+class Vocabulary(NamedTuple):
+    words: Terms
+    pieces: Terms
+
+    @classmethod
+    def fit(cls, texts: Texts) -> "Vocabulary":
+        return cls(Terms.fit(texts.words()), Terms.fit(texts.pieces()))
+
+    @property
+    def size(self) -> int:
+        return len(self.words.terms) + len(self.pieces.terms)
+
+    def names(self) -> list[str]:
+        return [*self.words.terms, *map(_piece_name, self.pieces.terms)]
+
+    def blocks(self, texts: Texts) -> list[sparse.csr_matrix]:
+        return [self.words.weigh(texts.words()), self.pieces.weigh(texts.pieces())]
+
+    def knows_nothing_of(self, texts: Texts) -> np.ndarray:
+        """Whether each row has a text, but none of the terms."""
+        words, pieces = self.blocks(texts)
+        return np.asarray((texts.codes >= 0) & (np.diff(words.indptr) + np.diff(pieces.indptr) == 0))
+
+
+def _piece_name(piece: str) -> str:
+    """A space in a piece is a word's edge, so " car" is named "car…", and "ard " is named "…ard"."""
+    if piece.startswith(" ") and piece.endswith(" "):
+        return f"{piece.strip()} (letters)"
+    return f"…{piece}…".replace("… ", "").replace(" …", "")
