@@ -89,6 +89,21 @@ def test_ties_rounding_and_extremes_each_catch_a_solver():
     assert not trapped.passed and np.abs(trapped.v).max() <= 3 and not trapped.got.any()
 
 
+def test_a_running_sum_that_cancels_is_caught():
+    def uncapped(v, C, b):
+        ranked, n_u, n_m, S, gamma = [*sorted(v, reverse=True), 0], 0, 0, 0.0, 0.0
+        while gamma < max(entry := ranked[n_u + n_m], leaving := ranked[n_u] - C if n_m else 0):
+            if leaving >= entry:
+                n_u, n_m, S = n_u + 1, n_m - 1, S - ranked[n_u]
+            else:
+                n_m, S = n_m + 1, S + entry
+            gamma = (C * n_u + S) / (n_m + 1)
+        b[:] = np.clip(v - gamma, 0, C)
+
+    report = check_solver(uncapped)
+    assert not report.passed and report.v.max() >= 1e15
+
+
 def returns(v, C, b):
     return walrus(v, C)
 

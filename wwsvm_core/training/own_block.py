@@ -31,7 +31,8 @@ class OwnBlock:
         require_block_solver(function)
         self.name, self._plain = name, rebuilt(function)
         # Without bounds checks, an index out of range would write over the process's memory.
-        self._compiled = rebuilt(function, njit(boundscheck=True, error_model="numpy"))
+        # Inlining saves passing the arrays, which shows on short rows.
+        self._compiled = rebuilt(function, njit(boundscheck=True, error_model="numpy", forceinline=True))
         if not is_jitted(self._compiled):
             raise InputError(f"numba cannot compile {name}: only a function made with `def` can race.")
         try:
@@ -86,10 +87,10 @@ def _entry_to(solve: Any) -> Any:
             solve(carray(v_start, size), C, b)
         except Exception:
             return 0
-        inside = True
         for j in range(size):
-            inside &= (b[j] >= 0) & (b[j] <= C)  # NaN is neither.
-        return inside
+            if not 0 <= b[j] <= C:  # NaN fails this too.
+                return 0
+        return 1
 
     return cfunc(BLOCK_SIGNATURE)(entry)
 

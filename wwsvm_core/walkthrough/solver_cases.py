@@ -28,6 +28,7 @@ _ROUNDING_TRAPS = (
 _EXTREMES = (
     Case((1e17, 0.5), 1),
     Case((1e17, 1.5), 1),
+    Case((1e15 + 0.125, 1e15 + 0.25, 3), 1),
     Case((1e12, 1e12), 1e-6),
     Case((-1e17, 1), 1),
     Case((3, 2.2, 1.9), 1e6),
