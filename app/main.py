@@ -13,6 +13,7 @@ def navigate() -> None:
     groups = {
         "Start here": [st.Page("../pages/lessons.py", title="Lessons")],
         "Explore": [
+            st.Page("../pages/margins.py", title="Margins"),
             st.Page("../pages/sweep.py", title="Sweep", default=True),
             st.Page("../pages/one_block.py", title="One block"),
             st.Page("../pages/row_by_row.py", title="Row by row"),

@@ -52,15 +52,19 @@ class Finger:
         self._touch("touchStart", self._place(element, across, down))
         self._touch("touchEnd")
 
-    def swipe(self, element, pixels, first=lambda: None):
-        """Down from the element's middle, after calling `first`. Returns how far the page moved."""
-        x, y = self._place(element, 0.5, 0.5)
+    def drag(self, element, start, end, hold):
+        """Between two places in the element, after calling `hold`. Returns how far the page moved."""
+        start, end = self._place(element, *start), self._place(element, *end)
         scrolled = "document.querySelector('[data-testid=stMain]').scrollTop"
         before = self.page.evaluate(scrolled)
-        self._touch("touchStart", (x, y))
-        first()
+        self._touch("touchStart", start)
+        hold()
         for part in (0.5, 0.75, 1):
-            self._touch("touchMove", (x, y + part * pixels))
+            self._touch("touchMove", [a + part * (b - a) for a, b in zip(start, end, strict=True)])
         self.page.wait_for_timeout(200)  # A finger that rests before it lifts leaves the page still.
         self._touch("touchEnd")
         return self.page.evaluate(scrolled) - before
+
+    def swipe(self, element, pixels, first=lambda: None):
+        """Down from the element's middle, after calling `first`. Returns how far the page moved."""
+        return self.drag(element, (0.5, 0.5), (0.5, 0.5 + pixels / element.bounding_box()["height"]), first)

@@ -75,8 +75,8 @@ def test_the_public_names_are_kept():
         "check_answer check_solver experiments figures",
         wwsvm_core.experiments: "load_sample hold_out diagnose certify trajectories time_ratios "
         "accuracy_table subproblem_times linear_convergence finding",
-        wwsvm_core.figures: "sweep block_paths block_errors block_work row_by_row class_sizes projection "
-        "race objectives gaps accuracies confusion dual_mass beta_counts weights cross_validation "
+        wwsvm_core.figures: "sweep block_paths block_errors block_work row_by_row margins class_sizes "
+        "projection race objectives gaps accuracies confusion dual_mass beta_counts weights cross_validation "
         "time_ratios accuracy_table subproblem_times linear_convergence "
         "threshold bisection support_vectors sweep_link",
     }

@@ -9,7 +9,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from wwsvm_core import figures, trace_sweep
-from wwsvm_core.figures.rows import decision_region
 from wwsvm_core.figures.sweep_player.curve import corners
 from wwsvm_core.figures.sweep_player.player import player_content
 from wwsvm_core.support.errors import InputError
@@ -47,19 +46,6 @@ def test_drawing_a_sweep_needs_neither_numba_nor_scikit_learn():
 def test_a_sweep_too_long_to_draw_is_refused():
     with pytest.raises(InputError, match="at most 1,000"):
         figures.sweep(trace_sweep([-1] * 1001, 1)).to_html()
-
-
-@pytest.mark.parametrize("features", [2, 3])
-def test_regions_tile_the_square_and_belong_to_the_highest_score(features):
-    W = np.random.default_rng(0).normal(size=(features, 6))
-    W[:, 5] = W[:, 0]
-    area = 0
-    for winner in range(6):
-        x, y = decision_region(W, winner, 3).T
-        area += (own := (x[:-1] @ y[1:] - y[:-1] @ x[1:]) / 2)
-        if own > 1e-9:
-            assert np.argmax([x.mean(), y.mean(), 1][:features] @ W) == winner
-    assert area == pytest.approx(36)
 
 
 def test_block_figures():

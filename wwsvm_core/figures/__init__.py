@@ -11,6 +11,7 @@ __all__, __getattr__, __dir__ = lazy_names(
         "block_errors": ".one_block",
         "block_work": ".one_block",
         "row_by_row": ".rows",
+        "margins": ".comparison",
         "class_sizes": ".data",
         "projection": ".data",
         "race": ".race_player.player",

@@ -8,11 +8,11 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from wwsvm_core.figures import style
-from wwsvm_core.figures.rows import points_figure
+from wwsvm_core.figures.plane import points_figure
 from wwsvm_core.figures.stepping import Picture, with_steps
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.shortening import short_names
-from wwsvm_core.walkthrough.descent import MAX_CLASSES
+from wwsvm_core.walkthrough.plane import MAX_CLASSES
 
 if TYPE_CHECKING:
     from wwsvm_core.training.result import Result

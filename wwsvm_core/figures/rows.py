@@ -1,97 +1,32 @@
 """Algorithm 1 in the plane: the decision regions, and the objectives after each row."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from wwsvm_core.figures import style
+from wwsvm_core.figures import plane, style
+from wwsvm_core.figures.stepping import Picture, spread_steps, with_steps
+from wwsvm_core.walkthrough.comparison import linear_scorer
 from wwsvm_core.walkthrough.descent import Descent
+from wwsvm_core.walkthrough.machines import WESTON_WATKINS
 
-
-def decision_region(W: np.ndarray, winner: int, reach: float) -> np.ndarray:
-    """The closed polygon, within the square of half-width `reach`, where one class scores highest."""
-    polygon = reach * np.array([[-1.0, -1], [1, -1], [1, 1], [-1, 1]])
-    for rival in range(W.shape[1]):
-        w = W[:, winner] - W[:, rival]
-        if not w.any() and rival < winner:  # A tie goes to the first class.
-            return np.empty((0, 2))
-        lead = polygon @ w[:2] + w[2:].sum()  # w[2:] is the offset, if there is one.
-        kept = []
-        for a in range(len(polygon)):
-            b = (a + 1) % len(polygon)
-            if lead[a] >= 0:
-                kept.append(polygon[a])
-            if (lead[a] >= 0) != (lead[b] >= 0):
-                kept.append(polygon[a] + (polygon[b] - polygon[a]) * lead[a] / (lead[a] - lead[b]))
-        polygon = np.reshape(kept, (-1, 2))
-    return np.vstack([polygon, polygon[:1]])
-
-
-def _boundaries(W: np.ndarray, reach: float) -> np.ndarray:
-    """The regions' edges as points with gaps between edges. Each comes once, or its dots would fill in."""
-    regions = [decision_region(W, c, reach).round(6).tolist() for c in range(W.shape[1])]
-    edges = {tuple(sorted(map(tuple, edge))) for region in regions for edge in pairwise(region)}
-    return np.reshape([[*edge, (np.nan, np.nan)] for edge in sorted(edges)], (-1, 2))
-
-
-def _region_name(name: object, x1: np.ndarray, x2: np.ndarray, reach: float) -> dict[str, Any]:
-    """A mean of the corners is inside the region. Favouring the far ones keeps it clear of most points."""
-    weights = reach**2 / 3 + x1**2 + x2**2
-    x, y = np.clip([np.average(x, weights=weights) for x in (x1, x2)], -0.84 * reach, 0.84 * reach)
-    return {"x": x, "y": y, "text": f"<i>{style.escape_plotly(name)}</i>", "showarrow": False, "opacity": 0.8}
-
-
-def points_figure(points: ArrayLike, labels: ArrayLike, names: Sequence[Any], reach: float) -> dict[str, Any]:
-    """A class's place in `names` decides its colour and symbol."""
-    points, labels = np.reshape(points, (-1, 2)), np.asarray(labels)
-    marks = [
-        {
-            "x": points[labels == name, 0],
-            "y": points[labels == name, 1],
-            "mode": "markers",
-            "marker": style.class_marker(place) | {"size": 15, "line": {"color": style.INK, "width": 1}},
-            "name": style.escape_plotly(name),
-            "hovertemplate": "(%{x}, %{y})",
-        }
-        for place, name in enumerate(names)
-        if name in labels.tolist()
-    ]
-    axis = {"range": [-reach, reach], "constrain": "domain", "fixedrange": True, "showgrid": False}
-    axis |= {"showline": True, "mirror": True}
-    layout = style.base_layout(
-        xaxis=axis | {"title": {"text": "x<sub>1</sub>"}},
-        yaxis=axis | {"title": {"text": "x<sub>2</sub>"}, "scaleanchor": "x"},
-        showlegend=False,
-        annotations=[],
-        height=540,
-    )
-    return {"data": marks, "layout": layout}
+_POINTS_ON_A_CURVE = 400
 
 
 def regions_figure(descent: Descent, count: int, names: Sequence[Any], reach: float) -> dict[str, Any]:
-    figure = points_figure(descent.points, descent.classes[descent.y], names, reach)
-    if count == 0:
-        return figure
-    scenery = {"mode": "lines", "hoverinfo": "skip", "showlegend": False}
-    regions = []
-    for c, name in enumerate(descent.classes):
-        x1, x2 = decision_region(descent.weights(count), c, reach).T
-        if abs(x1[:-1] @ x2[1:] - x2[:-1] @ x1[1:]) > 0.3 * reach**2:  # Twice its area: room for a name.
-            figure["layout"]["annotations"].append(_region_name(name, x1[1:], x2[1:], reach))
-        tint = style.translucent(style.class_marker(list(names).index(name))["color"], 0.24)
-        look = {"fill": "toself", "fillcolor": tint, "line": {"color": style.MUTED, "width": 1.5}}
-        regions.append(scenery | look | {"x": x1, "y": x2})
-    # Wider than the view, so that only the boundaries between classes show.
-    x1, x2 = _boundaries(descent.weights(count - 1), 2 * reach).T
-    before = scenery | {"x": x1, "y": x2, "line": {"color": style.INK, "width": 1.5, "dash": "dot"}}
-    x1, x2 = descent.points[descent.visits(count)[-1].row]
-    ring = {"symbol": "circle-open", "size": 30, "color": style.INK, "line": {"width": 3}}
-    visited = scenery | {"x": [x1], "y": [x2], "mode": "markers", "marker": ring}
-    return figure | {"data": [*regions, before, *figure["data"], visited]}
+    """It has the same traces at any count, so that it can be a frame of an animation."""
+    figure = plane.points_figure(descent.points, descent.classes[descent.y], names, reach)
+    score = linear_scorer(descent, descent.weights(count))
+    data = [
+        *plane.regions_and_margins(descent, score, WESTON_WATKINS, names, reach),
+        *figure["data"],
+        plane.support_rings(descent.points[descent.support(count)]),
+        plane.chosen_ring(descent.points[[visit.row for visit in descent.visits(count)[-1:]]]),
+    ]
+    return figure | {"data": data}
 
 
 def objectives_figure(descent: Descent, count: int) -> dict[str, Any]:
@@ -100,13 +35,14 @@ def objectives_figure(descent: Descent, count: int) -> dict[str, Any]:
         "primal": np.array([descent.first_primal, *(visit.primal for visit in visits)]),
         "dual": np.array([0, *(visit.dual for visit in visits)]),
     }
+    shown = np.unique(np.linspace(0, count, _POINTS_ON_A_CURVE).round().astype(int))
     lines: list[dict[str, Any]] = [
         {
-            "x": np.arange(count + 1) / descent.n,
-            "y": y,
+            "x": shown / descent.n,
+            "y": y[shown],
             "mode": "lines+markers",
             "line": style.solver_line("walrus", width=1.5 if name == "primal" else 3),
-            "marker": {"symbol": style.OBJECTIVE_SYMBOLS[name], "size": [0] * count + [14], "opacity": 1},
+            "marker": {"symbol": style.OBJECTIVE_SYMBOLS[name], "size": 14 * (shown == count), "opacity": 1},
             "name": name,
             "showlegend": False,
             "hovertemplate": f"{name} %{{y:.5g}}<extra></extra>",
@@ -122,10 +58,32 @@ def objectives_figure(descent: Descent, count: int) -> dict[str, Any]:
         xaxis={"title": {"text": "epochs"}, "range": [0, 1.03 * max(count / descent.n, 1)]},
         yaxis={"range": [-0.05 * top, top]},
         annotations=[caption],
-        height=400 - 23 * descent.k,  # It shares a column with a table that has a line for each class.
+        height=385 - 23 * descent.k,  # It shares a column with a table that has a line for each class.
         uirevision=count,
     )
     return {"data": lines, "layout": layout}
+
+
+def _caption(descent: Descent, count: int) -> str:
+    if count == 0:
+        return "<b>Start.</b> Every β is 0, so no class has a region yet."
+    epoch, place = divmod(count - 1, descent.n)
+    closed = " The gap has closed." if descent.visits(count)[-1].gap_is_closed else ""
+    support = f"Support vectors, in thin rings: {descent.support(count).sum()}."
+    return f"<b>Epoch {epoch + 1}, visit {place + 1} of {descent.n}.</b>{closed}<br>{support}"
+
+
+def _side_by_side(descent: Descent, count: int) -> tuple[Picture, dict[str, Any]]:
+    """With the part of the layout that follows the objectives."""
+    left, right = regions_figure(descent, count, *plane.view_of(descent)), objectives_figure(descent, count)
+    traces = left["data"] + [line | {"xaxis": "x2", "yaxis": "y2"} for line in right["data"]]
+    at_the_right = {"xref": "x2 domain", "x": 1, "xanchor": "right"}
+    layout = {
+        "annotations": [note | at_the_right for note in right["layout"]["annotations"]],
+        "xaxis2": right["layout"]["xaxis"] | {"domain": [0.6, 1], "anchor": "y2"},
+        "yaxis2": right["layout"]["yaxis"] | {"anchor": "x2"},
+    }
+    return Picture(_caption(descent, count), traces), layout
 
 
 def row_by_row(
@@ -133,15 +91,15 @@ def row_by_row(
 ) -> go.Figure:
     """Algorithm 1 on points in the plane, after `visits` visits to rows: its regions beside its objectives.
 
-    The ring marks the last row visited, and dotted lines the boundaries before that visit.
+    The thick ring marks the last row visited, thin rings the support vectors, and dashed lines the margins.
+    A slider goes back through the earlier visits.
     """
     descent = Descent(X, y, C, offset, seed)
-    reach = 1.15 * float(np.abs(descent.points).max()) or 1.0
-    left = regions_figure(descent, visits, descent.classes.tolist(), reach)
-    right = objectives_figure(descent, visits)
-    layout = left["layout"] | {"showlegend": True, "height": 460}
-    layout["annotations"] += [note | {"xref": "x2 domain"} for note in right["layout"]["annotations"]]
+    counts = spread_steps(len(descent.visits(visits)))
+    pictures, layouts = zip(*(_side_by_side(descent, count) for count in counts), strict=True)
+    layout = plane.plane_layout(plane.view_of(descent)[1]) | layouts[-1] | {"height": 420, "showlegend": True}
     layout["xaxis"]["domain"] = [0, 0.52]
-    layout["xaxis2"] = right["layout"]["xaxis"] | {"domain": [0.6, 1], "anchor": "y2"}
-    layout["yaxis2"] = right["layout"]["yaxis"] | {"anchor": "x2"}
-    return go.Figure(left["data"] + [line | {"xaxis": "x2", "yaxis": "y2"} for line in right["data"]], layout)
+    figure = with_steps(pictures, layout, shown=-1)
+    for frame, frame_layout in zip(figure.frames, layouts, strict=True):
+        frame.layout.update(frame_layout)
+    return figure

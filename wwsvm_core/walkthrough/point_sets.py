@@ -1,10 +1,13 @@
 """Small synthetic data sets in the plane. A point is (x₁, x₂, class)."""
 
+from dataclasses import dataclass
+
 import numpy as np
+from numpy.typing import ArrayLike
 
 from wwsvm_core.subproblem.exact import read_number, write_decimal
 from wwsvm_core.support.errors import InputError
-from wwsvm_core.walkthrough.descent import MAX_POINTS
+from wwsvm_core.walkthrough.plane import MAX_POINTS
 
 Point = tuple[float, float, str]
 
@@ -13,12 +16,39 @@ CLASS_NAMES = ("circle", "square", "diamond", "triangle", "plus", "star", "cross
 REACH = 3.0  # The canvas shows −REACH to REACH on each axis.
 
 
-def _clusters(centres: np.ndarray, each: int, spread: float) -> tuple[Point, ...]:
-    generator = np.random.default_rng(0)
+@dataclass(frozen=True)
+class Scene:
+    points: tuple[Point, ...]
+    C: float = 1.0
+    offset: bool = False
+
+    @property
+    def X(self) -> np.ndarray:
+        return np.reshape([(x1, x2) for x1, x2, _ in self.points], (-1, 2))
+
+    @property
+    def y(self) -> np.ndarray:
+        return np.array([name for _, _, name in self.points])
+
+
+@dataclass(frozen=True)
+class PointSet:
+    """The tests hold every claim in a `note`. `chosen` is the point whose loss Margins shows first."""
+
+    title: str
+    scene: Scene
+    note: str = ""
+    chosen: int = 0
+
+
+def _clusters(centres: ArrayLike, sizes: ArrayLike, spreads: ArrayLike) -> tuple[Point, ...]:
+    """Sizes and spreads are given once, or for each class."""
+    generator, centres = np.random.default_rng(0), np.asarray(centres)
+    sizes, spreads = np.broadcast_to(sizes, len(centres)), np.broadcast_to(spreads, centres.shape)
     return tuple(
         (float(x1), float(x2), name)
-        for name, centre in zip(CLASS_NAMES, centres, strict=False)
-        for x1, x2 in np.clip(generator.normal(centre, spread, (each, 2)), -REACH, REACH).round(2)
+        for name, centre, size, spread in zip(CLASS_NAMES, centres, sizes, spreads, strict=False)
+        for x1, x2 in np.clip(generator.normal(centre, spread, (size, 2)), -REACH, REACH).round(2)
     )
 
 
@@ -27,12 +57,45 @@ def _ring(k: int, radius: float) -> np.ndarray:
     return radius * np.column_stack([np.cos(angles), np.sin(angles)])
 
 
-POINT_SETS = {
-    "Four classes, close together": _clusters(_ring(4, 1.5), 6, 0.65),
-    "Three classes, well apart": _clusters(_ring(3, 1.8), 5, 0.4),
-    "Two classes": _clusters(np.array([[-1, 1], [1, -0.8]]), 8, 0.7),
-    "Eight classes in a ring": _clusters(_ring(8, 2.2), 4, 0.25),
-    "Three in a line: needs the offset": _clusters(np.array([[-2, -1], [0, 0], [2, 1]]), 6, 0.35),
+_THREE = _clusters(_ring(3, 1.8), 5, 0.4)
+_TWO = _clusters([[-1, 1], [1, -0.8]], 8, 0.7)
+_LINE = _clusters([[-2, -1], [0, 0], [2, 1]], 6, 0.35)
+_MIDDLE = _clusters([[-1.8, 0], [0, 0], [1.8, 0]], [9, 6, 9], [[0.25, 0.9], [0.175, 0.9], [0.25, 0.9]])
+_SIX = _clusters([[1.8, 0.4], [-0.4, -1.7], [-2.4, -1.8], [1.5, 2.4], [-1.9, 0.6], [-0.4, -0.2]], 3, 0.25)
+
+# By their names in links. A page opens with its first.
+ROW_SETS = {
+    "four": PointSet("Four classes, close together", Scene(_clusters(_ring(4, 1.5), 6, 0.65))),
+    "three": PointSet("Three classes, well apart", Scene(_THREE)),
+    "two": PointSet("Two classes", Scene(_TWO)),
+    "ring": PointSet("Eight classes in a ring", Scene(_clusters(_ring(8, 2.2), 4, 0.25))),
+    "line": PointSet("Three in a line, with the offset", Scene(_LINE, offset=True)),
+}
+MARGIN_SETS = {
+    "masking": PointSet(
+        "One-vs-rest masks a class",
+        Scene(_MIDDLE, C=0.2, offset=True),
+        "No line parts the squares from the rest. At C = 0.2 one-vs-rest gets all six wrong, "
+        "and the other two get every point right.",
+        chosen=9,
+    ),
+    "stray": PointSet(
+        "Weston-Watkins is the worst",
+        Scene((*_SIX, (-2.8, -0.8, "circle")), C=10.0, offset=True),
+        "Weston-Watkins would charge the stray circle for five rivals, so it bends to it. "
+        "At C = 10 that costs the three stars, which the other two get right.",
+        chosen=len(_SIX),
+    ),
+    "three": PointSet(
+        "Three classes, well apart",
+        Scene(_THREE, offset=True),
+        "At C = 1 all three get every point right. Drag one across a dashed line, and it starts to pay.",
+    ),
+    "two": PointSet(
+        "Two classes: all the same",
+        Scene(_TWO, offset=True),
+        "With two classes all three are the binary SVM, wherever the points are and whatever C is.",
+    ),
 }
 
 

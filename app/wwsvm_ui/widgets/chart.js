@@ -43,6 +43,7 @@ function createPlot(parent) {
   // Plotly would take a swipe for a zoom. Hidden from it, a swipe scrolls, and a tap still acts as a mouse.
   plot.addEventListener("touchstart", (event) => event.stopPropagation(), { capture: true, passive: true });
   plot.addEventListener("pointerdown", (event) => watchForTap(plot, event));
+  enableCanvas(plot);
   return plot;
 }
 
@@ -60,6 +61,7 @@ function themedFigure(data, plot) {
     modeBarButtonsToRemove: ["select2d", "lasso2d"],
     toImageButtonOptions: { format: "svg" },
     ...(data.click && { doubleClick: false }),
+    staticPlot: Boolean(data.canvas),
   };
   return figure;
 }
@@ -71,6 +73,7 @@ export default function ({ data, parentElement }) {
   }
   const plot = parentElement.querySelector(".wwsvm-chart") ?? createPlot(parentElement);
   plot.report = data.click ? (point) => wwsvm.send(data.click, point) : null;
+  plot.showCanvas(data.canvas);
   plot.figure = themedFigure(data, plot);
   plot.style.height = `${plot.figure.layout.height}px`;
   loadPlotly(data.plotly).then(

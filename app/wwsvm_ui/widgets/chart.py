@@ -14,8 +14,9 @@ from wwsvm_core.figures.style import INK, PAPER
 from wwsvm_ui.visit.channel import on_event
 from wwsvm_ui.visit.scripts import browser_component, script_address
 
-_SCRIPT = Path(__file__).with_suffix(".js").read_text("utf-8")
-_component = browser_component("chart", _SCRIPT)
+_FOLDER = Path(__file__).parent
+_SCRIPT = "".join((_FOLDER / name).read_text("utf-8") for name in ("canvas.js", "chart.js"))
+_component = browser_component("chart", _SCRIPT, (_FOLDER / "canvas.css").read_text("utf-8"))
 
 
 @cache
@@ -49,9 +50,8 @@ def chart(
     """
     if on_click:
         on_event(f"click_{key}", lambda point: on_click(float(point["x"]), float(point["y"])))
-    data = {
-        **chart_data(plotly.io.to_json(figure, validate=False)),
-        "layout": layout,
-        "click": f"click_{key}" if on_click else None,
-    }
-    _component(key=key, data=data)
+    draw_chart(figure, key, layout=layout, click=f"click_{key}" if on_click else None)
+
+
+def draw_chart(figure: Any, key: str, **facts: Any) -> None:
+    _component(key=key, data=chart_data(plotly.io.to_json(figure, validate=False)) | facts)

@@ -43,6 +43,16 @@ const BUILDERS = {
     input.onchange = () => ((dragging = false), report(input.valueAsNumber));
     return (number) => dragging || (input.value = output.value = number);
   },
+  scale(box, data, report) {
+    const input = labelled(box, data.label, "input", { type: "range", max: data.most, oninput: () => report(input.valueAsNumber) });
+    const output = add(input.parentElement, "output");
+    input.addEventListener("input", () => (output.value = box.stops[input.value]));
+    return (place, { stops }) => {
+      box.stops = stops;
+      input.value = place;
+      input.ariaValueText = output.value = stops[place];
+    };
+  },
   menu(box, data, report) {
     const select = labelled(box, data.label, "select", { onchange: () => report(select.value) });
     add(select, "option", { textContent: data.placeholder, disabled: true, hidden: true });

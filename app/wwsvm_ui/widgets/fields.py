@@ -1,5 +1,6 @@
 """Controls. Each shows a value of the visit, and hands a change back through the channel."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -67,6 +68,19 @@ def toggle(label: str, bound: Binding[bool], *, hint: str = "") -> bool:
 def slider(label: str, bound: Binding[int], least: int, most: int, *, width: Width = "stretch") -> int:
     on_event(bound.key, lambda number: bound.store(min(max(int(number), least), most)))
     draw_control("slider", bound.key, label, width, value=bound.value, least=least, most=most)
+    return bound.value
+
+
+def scale(label: str, bound: Binding[float], stops: Iterable[float], *, width: Width = "stretch") -> float:
+    """A slider over positive `stops` that reports as it moves. Any other value stands in for its nearest."""
+    values = list(stops)
+    place = min(range(len(values)), key=lambda place: abs(math.log(values[place] / bound.value)))
+    values[place] = bound.value
+    on_event(bound.key, lambda place: place in range(len(values)) and bound.store(values[place]))
+    texts = [f"{value:g}" for value in values]
+    draw_control(
+        "scale", bound.key, label, width, value=place, most=len(values) - 1, stops=texts, look="slider"
+    )
     return bound.value
 
 

@@ -1,0 +1,116 @@
+"""What Margins and Row by row share: a visitor's points, C and offset, and every way to change them."""
+
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import ClassVar
+
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.walkthrough.plane import MAX_POINTS
+from wwsvm_core.walkthrough.point_sets import (
+    CLASS_NAMES,
+    REACH,
+    Point,
+    PointSet,
+    Scene,
+    add_point,
+    clicked_point,
+    typed_point,
+)
+from wwsvm_core.walkthrough.scene_link import linked_preset, read_scene
+
+_OFF_THE_CANVAS = 1.2 * REACH
+
+
+class Sketch(ABC):
+    presets: ClassVar[Mapping[str, PointSet]]
+
+    def __init__(self) -> None:
+        first = next(iter(self.presets.values()))
+        self.scene = first.scene
+        self.place = self.first_place(first)  # Where the visitor is in the scene: a point, or a step.
+        self.new_class, self.x1, self.x2 = CLASS_NAMES[0], "1", "1"
+        self.link_error = ""
+        self._earlier: deque[tuple[Scene, int | None]] = deque(maxlen=2 * MAX_POINTS)
+        self._gesture = ""
+        self.held: int | None = None
+
+    @abstractmethod
+    def first_place(self, preset: PointSet) -> int | None: ...
+
+    @abstractmethod
+    def linked_place(self, link: Mapping[str, str], scene: Scene, preset: PointSet) -> int | None: ...
+
+    @property
+    def preset(self) -> PointSet | None:
+        return next((one for one in self.presets.values() if one.scene.points == self.scene.points), None)
+
+    def change(self, scene: Scene, gesture: str = "") -> None:
+        """The changes of one `gesture`, such as a drag, are undone together."""
+        if scene == self.scene:
+            return
+        if not gesture or gesture != self._gesture:
+            self._earlier.append((self.scene, self.place))
+        self.scene, self._gesture, self.link_error = scene, gesture, ""
+        if gesture != "drag":
+            self.held = None
+
+    def undo(self) -> None:
+        if self._earlier:
+            self.scene, self.place = self._earlier.pop()
+            self._gesture, self.held = "", None
+
+    def open_preset(self, preset: PointSet | None) -> None:
+        if preset:
+            self.change(preset.scene)
+            self.place = self.first_place(preset)
+
+    def open_link(self, link: Mapping[str, str]) -> None:
+        try:
+            preset = linked_preset(link, self.presets)
+            scene = read_scene(link, preset.scene)
+            place = self.linked_place(link, scene, preset)
+        except InputError as error:
+            self.link_error = f"The link could not be opened. {error}"
+        else:
+            self.change(scene)
+            self.place, self.link_error = place, ""
+
+    def set_C(self, C: float) -> None:
+        self.change(replace(self.scene, C=C), gesture="slide")
+
+    def set_offset(self, offset: bool) -> None:
+        self.change(replace(self.scene, offset=offset))
+
+    def clear(self) -> None:
+        self.change(replace(self.scene, points=()))
+
+    def append(self, point: Point) -> None:
+        self.change(replace(self.scene, points=add_point(self.scene.points, point)))
+
+    def add(self, x1: float, x2: float) -> None:
+        self.append(clicked_point(x1, x2, self.new_class))
+
+    def add_typed(self) -> None:
+        self.append(typed_point(self.x1, self.x2, self.new_class))
+
+    def grab(self, x1: float, x2: float) -> None:
+        """A point is known by where it is, since on a slow connection the browser's picture may be old."""
+        here = [index for index, point in enumerate(self.scene.points) if point[:2] == (x1, x2)]
+        self.held, self._gesture = max(here, default=None), ""
+
+    def move(self, x1: float, x2: float) -> None:
+        if self.held is not None:
+            self._replace_held(self.held, clicked_point(x1, x2, self.scene.points[self.held][2]))
+
+    def drop(self, x1: float, x2: float) -> None:
+        if self.held is not None and max(abs(x1), abs(x2)) > _OFF_THE_CANVAS:
+            self._replace_held(self.held)
+        else:
+            self.move(x1, x2)
+        self.held = None
+
+    def _replace_held(self, index: int, *new: Point) -> None:
+        points = self.scene.points
+        self.change(replace(self.scene, points=(*points[:index], *new, *points[index + 1 :])), gesture="drag")

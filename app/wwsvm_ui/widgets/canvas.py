@@ -1,0 +1,26 @@
+"""A chart of points that can be added, chosen and dragged, by mouse or by touch."""
+
+from typing import Any, Protocol
+
+from wwsvm_core.walkthrough.point_sets import Scene
+from wwsvm_ui.visit.channel import on_event
+from wwsvm_ui.visit.visit import current_visit
+from wwsvm_ui.widgets.chart import draw_chart
+
+
+class Editable(Protocol):
+    """A drag is a grab at the point's own coordinates, some moves and a drop. A click on one is a grab."""
+
+    scene: Scene
+
+    def add(self, x1: float, x2: float) -> None: ...
+    def grab(self, x1: float, x2: float) -> None: ...
+    def move(self, x1: float, x2: float) -> None: ...
+    def drop(self, x1: float, x2: float) -> None: ...
+
+
+def canvas(figure: dict[str, Any], owner: Editable, *, key: str) -> None:
+    actions = {"add": owner.add, "grab": owner.grab, "move": owner.move, "drop": owner.drop}
+    on_event(key, lambda event: actions[event["action"]](float(event["x"]), float(event["y"])))
+    facts = {"event": key, "points": owner.scene.X.tolist(), "received": current_visit().last_event}
+    draw_chart(figure, key, canvas=facts)

@@ -1,0 +1,43 @@
+"""Why Weston-Watkins? Three multiclass SVMs on the same points."""
+
+import streamlit as st
+
+from wwsvm_core.figures.comparison import fit_figure
+from wwsvm_core.figures.plane import PAGE_REACH, points_figure
+from wwsvm_core.walkthrough.point_sets import CLASS_NAMES
+from wwsvm_ui.teaching.margins_state import MarginsState, fitted
+from wwsvm_ui.teaching.point_inputs import TOO_FEW_CLASSES, point_inputs
+from wwsvm_ui.visit.visit import visitors
+from wwsvm_ui.widgets.address import address
+from wwsvm_ui.widgets.canvas import canvas
+from wwsvm_ui.widgets.header import page_header
+from wwsvm_ui.widgets.messages import refusals
+
+page_header(
+    "Margins",
+    "Three ways to give an SVM more than two classes. Each minimises ½‖W‖² + C Σ loss, with its own loss. "
+    "Click a point to see its loss, and drag it (on a touch screen, hold it first).",
+    "0_why_weston_watkins.ipynb",
+)
+margins = visitors(MarginsState)
+address("margins", margins)
+point_inputs(margins)
+
+scene, preset = margins.scene, margins.preset
+figures = [points_figure(scene.X, scene.y, CLASS_NAMES, PAGE_REACH)] * 3
+columns = st.columns(3)
+with st.container(gap="xsmall"), refusals():
+    if len(set(scene.y)) < 2:
+        st.info(TOO_FEW_CLASSES)
+    else:
+        figures = [fit_figure(fit, margins.place, CLASS_NAMES, PAGE_REACH) for fit in fitted(scene)]
+        if preset and preset.scene.offset == scene.offset:
+            st.markdown(f"**{preset.note}**")
+        st.markdown(
+            "Beyond its class’s dashed **margin line** a point has no loss. Thin rings mark the **support "
+            "vectors**, on that line or short of it. The loss shown is the thick ring’s. One-vs-rest asks "
+            "for ±½ here, not ±1 (the usual one at 2C), so that all three ask for a lead of 1 at one C."
+        )
+for place, (column, figure) in enumerate(zip(columns, figures, strict=True)):
+    with column:
+        canvas(figure, margins, key=f"margins_canvas_{place}")
