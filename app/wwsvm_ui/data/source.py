@@ -176,7 +176,8 @@ class Source:
 
     def _own_test(self, train: Dataset) -> Dataset | None:
         if self.sample:
-            return next((dataset_like(contents, train) for contents in self._sample()[1:]), None)
+            tests = (dataset_like(contents, train) for contents in self._sample()[1:])
+            return self._once("sample's test", self._dataset_key(), lambda: next(tests, None))
         try:
             return self.test_dataset(self.test) if self.test else None
         except InputError as error:
@@ -203,14 +204,22 @@ class Source:
         return {name: self.keywords[name] for name in sorted(self.keywords.keys() & _FILE_KEYWORDS)}
 
     def _contents_key(self) -> object:
-        return self.classes, self._file_keywords()
+        return self._classes(), self._file_keywords()
 
     def _dataset_key(self) -> object:
-        return self.classes, sorted(self.keywords.items())
+        return self._classes(), sorted(self.keywords.items())
 
     def _once(self, step: str, key: object, work: Callable[[], Result]) -> Result:
+        if self.sample and not self.keywords and step in ("dataset", "sample's test"):
+            return _shared_steps(self.sample, self._classes()).once(step, key, work)
         files = [self.file, self.test and self.test.file]
         return self._memo.once(step, key, work, size=sum(len(file.data) for file in files if file))
 
 
+# A class works on the same few samples, so those with no options set are read once for all.
 _shared_sample = lru_cache(maxsize=12)(sample_contents)
+
+
+@lru_cache(maxsize=12)
+def _shared_steps(sample: str, classes: int) -> Memo:
+    return Memo()
