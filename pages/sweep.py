@@ -40,4 +40,4 @@ with st.container(horizontal=True, vertical_alignment="center"):
 message = st.empty()  # It holds the place, so that the player is not rebuilt when a message comes or goes.
 if refusal:
     message.error(escape_markdown(refusal))
-sweep_view(sweep, step, solved=trace is not None, address_was_read=first_time)
+sweep_view(sweep, step, solved=trace is not None, refused=bool(refusal), address_was_read=first_time)

@@ -9,12 +9,17 @@ class Connection:
     def __init__(self, page):
         self.page, self.held = page, None
         page.route_web_socket("**/stream", self._relay)
+        page.route("**/shortcut", lambda route: self._pass_on(route.continue_))
 
     def _relay(self, browser_end):
         self.ends = browser_end, browser_end.connect_to_server()
-        self.ends[1].on_message(
-            lambda reply: browser_end.send(reply) if self.held is None else self.held.append(reply)
-        )
+        self.ends[1].on_message(lambda reply: self._pass_on(lambda: browser_end.send(reply)))
+
+    def _pass_on(self, deliver):
+        if self.held is None:
+            deliver()
+        else:
+            self.held.append(deliver)
 
     @contextmanager
     def lagging(self):
@@ -23,7 +28,7 @@ class Connection:
         yield
         self.page.wait_for_timeout(500)
         while self.held:
-            self.ends[0].send(self.held.pop(0))
+            self.held.pop(0)()
         self.held = None
 
     def drop(self):

@@ -74,10 +74,10 @@ async def edits(address, stack, seconds=40):
     async def edit(visitor, chance):
         while await asyncio.sleep(chance.uniform(*THINKING_SECONDS), time.monotonic() < end):
             v = ", ".join(f"{chance.uniform(-1, 3):.2f}" for _ in range(10))
-            before, started = visitor.components["wwsvm_sweep"], time.perf_counter()
-            await visitor.send(("sweep_v", v))
+            started = time.perf_counter()
+            changes = await visitor.edit("sweep_v", v)
             waits.append(time.perf_counter() - started)
-            assert visitor.components["wwsvm_sweep"] != before, "The edit drew no new picture."
+            assert changes["sweep_v"]["value"] == v and changes["sweep_view"]["content"]
 
     async def train(visitor, samples):
         while time.monotonic() < end:

@@ -65,6 +65,12 @@ class Visitor:
         self.bytes += len(reply_head) + len(reply)
         return int(reply_head.split()[1]), reply
 
+    async def edit(self, name, value):
+        """An event that takes the page's shortcut. Returns what it changed."""
+        self.events += 1
+        _, reply = await self.ask("POST", "shortcut", json.dumps([[self.events, name, value]]).encode())
+        return json.loads(reply)["changes"]
+
     async def upload(self, name, content):
         status, reply = await self.ask("POST", f"uploads/train?name={name}", content)
         if status == 204:

@@ -181,6 +181,24 @@ def test_what_was_typed_is_used_by_the_next_control_however_late_the_reply(page,
     assert started.value.path().read_text("utf-8") == exercise_sheet(7, decimals=True)
 
 
+def test_an_edit_needs_no_run_of_the_page_unless_it_is_refused(page, server):
+    requests = []
+    page.on("websocket", lambda socket: socket.on("framesent", requests.append))
+    visit(page, server)
+    before = len(requests)
+    field(page, "v").fill("9, 8, 7")
+    page.keyboard.press("Enter")
+    expect(page.locator(".bar")).to_have_count(3)
+    expect(page.get_by_role("combobox", name="Preset")).to_have_value("Choose a preset")
+    assert len(requests) == before
+    field(page, "v").fill("9, x")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("alert")).to_contain_text("x")
+    field(page, "v").fill("9, 8")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("alert")).to_have_count(0)
+
+
 def test_a_swipe_over_a_bar_scrolls_and_a_held_bar_is_dragged(page, server):
     finger = Finger(page)
     visit(page, f"{server}/?v=1,3,2&C=1")

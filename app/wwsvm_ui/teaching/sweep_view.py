@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import streamlit as st
 
@@ -13,13 +13,15 @@ from wwsvm_core.subproblem.exact import read_vector
 from wwsvm_core.subproblem.trace import Trace, trace_sweep
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.walkthrough.link import write_query
+from wwsvm_core.walkthrough.presets import PRESETS
 from wwsvm_ui.teaching.sweep_state import SweepState
-from wwsvm_ui.visit.channel import on_event
+from wwsvm_ui.visit.channel import Changes, offer_shortcut, on_event
 from wwsvm_ui.visit.scripts import browser_component
 from wwsvm_ui.visit.visit import current_visit, visitors
 
 MAX_CHARACTERS = 40_000  # Room for MAX_BARS floats, in an address that the server still accepts.
 
+_EDITS = ["sweep_v", "sweep_C", "sweep_preset", "sweep_drag"]
 _HERE = Path(__file__)
 _component = browser_component(
     "sweep",
@@ -51,17 +53,38 @@ def _content(v: str, C: str, decimals: bool, note: str) -> str:
     return json.dumps(player_content(traced(v, C), decimals, note), ensure_ascii=False, separators=(",", ":"))
 
 
-def sweep_view(sweep: SweepState, step: int, *, solved: bool, address_was_read: bool) -> None:
+def sweep_view(sweep: SweepState, step: int, *, solved: bool, refused: bool, address_was_read: bool) -> None:
     """The browser keeps its own step, and moves to `step` only when another subproblem is opened."""
     on_event("sweep_drag", lambda drag: sweep.drag(drag["opening"], int(drag["index"]), str(drag["value"])))
     on_event("sweep_link", sweep.open_link)
-    data = {
+    offer_shortcut(lambda: _changes(sweep))
+    # A message or the Download menu also depends on v, and only a run redraws those.
+    only_the_player_follows = not refused and "Download" not in sweep.opened_menus
+    data = _player_data(sweep, solved, step) | {
+        "name": "sweep_view",
+        "shortcut": _EDITS if only_the_player_follows else [],
+        "received": current_visit().last_event,
+        "addressWasRead": address_was_read,
+    }
+    _component(key="sweep_view", data=data)
+
+
+def _player_data(sweep: SweepState, solved: bool = True, step: int = 0) -> dict[str, Any]:
+    return {
         "content": _content(sweep.v, sweep.C, sweep.decimals, sweep.note) if solved else None,
         "query": write_query(sweep.v, sweep.C) if solved else None,
         "step": step,
         "opening": sweep.opening,
         "openedAt": sweep.opened_at,
-        "received": current_visit().last_event,
-        "addressWasRead": address_was_read,
+        "addressWasRead": False,
     }
-    _component(key="sweep_view", data=data)
+
+
+def _changes(sweep: SweepState) -> Changes | None:
+    try:
+        player = _player_data(sweep)
+    except InputError:
+        return None
+    preset = next((name for name, preset in PRESETS.items() if preset is sweep.preset), None)
+    fields = {"sweep_v": sweep.v, "sweep_C": sweep.C, "sweep_preset": preset}
+    return {"sweep_view": player} | {name: {"value": value} for name, value in fields.items()}

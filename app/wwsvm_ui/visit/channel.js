@@ -13,10 +13,33 @@ function save(open = true) {
   sessionStorage.setItem(STORAGE_KEY, JSON.stringify({ ...tab, open }));
 }
 
-function post() {
-  clearTimeout(resending);
+function runPage() {
   deliver?.({ token: tab.token, count: tab.count, events: [...tab.outbox], sent: Date.now() });
+}
+
+function post(route = runPage) {
+  clearTimeout(resending);
+  route();
   resending = setTimeout(() => tab.outbox.length && post(), RESEND_MILLISECONDS);
+}
+
+function takeReceipt({ token, received }) {
+  tab = { token, count: Math.max(tab.count, received), outbox: tab.outbox.filter(([number]) => number > received) };
+  save();
+}
+
+const onScreen = () => [...wwsvmComponents.values()].filter(({ parentElement }) => parentElement.isConnected);
+
+async function takeShortcut() {
+  const reply = await ask("shortcut", { method: "POST", body: JSON.stringify(tab.outbox) })
+    .then((response) => (response.ok ? response.json() : null))
+    .catch(() => null);
+  if (!reply) return runPage();
+  takeReceipt({ token: tab.token, received: reply.received });
+  for (const component of onScreen()) {
+    const change = reply.changes[component.data.name];
+    if (change) component.redraw({ ...change, received: reply.received });
+  }
 }
 
 // What is typed in a field comes before whatever the visitor does next, with or without Enter.
@@ -31,7 +54,8 @@ function send(name, value = null) {
 function sendQuietly(name, value = null) {
   tab.outbox.push([++tab.count, name, value]);
   save();
-  post();
+  const shortcuts = onScreen().flatMap(({ data }) => data.shortcut ?? []);
+  post(tab.outbox.every(([, event]) => shortcuts.includes(event)) ? takeShortcut : runPage);
   return tab.count;
 }
 
@@ -70,7 +94,5 @@ export default function ({ data: receipt, setStateValue }) {
     if (first) post();
     return;
   }
-  const unreceived = tab.outbox.filter(([number]) => number > receipt.received);
-  tab = { token: receipt.token, count: Math.max(tab.count, receipt.received), outbox: unreceived };
-  save();
+  takeReceipt(receipt);
 }

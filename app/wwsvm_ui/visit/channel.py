@@ -14,8 +14,11 @@ import streamlit as st
 
 from wwsvm_core.support.errors import InputError
 from wwsvm_ui.visit.scripts import browser_component
-from wwsvm_ui.visit.visit import MINUTES_KEPT, Visit, begin_visit, current_visit, find_visit
+from wwsvm_ui.visit.visit import MINUTES_KEPT, Visit, begin_visit, current_visit, find_visit, outside_a_run
 from wwsvm_ui.widgets.messages import escape_markdown
+
+Event = tuple[int, str, Any]  # its number, name and value
+Changes = dict[str, dict[str, Any]]  # by the "name" in a component's data
 
 _GONE = (
     f"Your earlier visit has ended, with its files and runs. A visit is kept for {MINUTES_KEPT:g} minutes "
@@ -37,6 +40,8 @@ def visiting() -> Iterator[Visit]:
         visit = _recognise(mail)
         if mail and mail["token"] == visit.token:
             _apply(visit, mail["events"])
+        while visit.notices:
+            st.toast(escape_markdown(visit.notices.pop(0)), duration="long")
         _channel(key="channel_out", data={"token": visit.token, "received": visit.last_event})
     yield visit
     visit.earlier_handlers, visit.handlers = visit.handlers, {}
@@ -60,13 +65,32 @@ def _recognise(mail: dict[str, Any] | None) -> Visit:
     return visit
 
 
-def _apply(visit: Visit, events: list[tuple[int, str, Any]]) -> None:
-    for number, name, value in events:
-        if number <= visit.last_event:
-            continue
-        visit.last_event = number
-        if handler := visit.handler(name):
-            try:
-                handler(value)
-            except InputError as error:
-                st.toast(escape_markdown(error), duration="long")
+def _apply(visit: Visit, events: list[Event]) -> None:
+    with visit.applying:
+        for number, name, value in events:
+            if number <= visit.last_event:
+                continue
+            visit.last_event = number
+            if handler := visit.handler(name):
+                try:
+                    handler(value)
+                except InputError as error:
+                    visit.notices.append(str(error))
+
+
+def offer_shortcut(changes: Callable[[], Changes | None]) -> None:
+    """Answer the events that a component lists under "shortcut" without running the page.
+
+    A run costs several times what Sweep's own work does, which adds up when a whole class edits at once.
+    `changes` gives the new data of the components that those events affect, or None to ask for a run.
+    """
+    current_visit().handlers["shortcut"] = changes
+
+
+def take_shortcut(visit: Visit, events: list[Event]) -> dict[str, Any] | None:
+    with outside_a_run(visit), visit.applying:
+        if (describe := visit.handler("shortcut")) is None:
+            return None
+        _apply(visit, events)
+        changes = None if visit.notices else describe()
+        return None if changes is None else {"received": visit.last_event, "changes": changes}

@@ -6,12 +6,14 @@ from collections.abc import Awaitable, Callable
 from urllib.parse import quote
 
 import streamlit as st
+from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.routing import Route
 
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.memory import format_size, memory_reserved
+from wwsvm_ui.visit.channel import take_shortcut
 from wwsvm_ui.visit.scripts import SCRIPTS
 from wwsvm_ui.visit.visit import File, Visit, find_visit
 
@@ -35,6 +37,10 @@ async def _feed(request: Request, visit: Visit) -> Response:
     if (feed := visit.handler(f"feed {request.path_params['name']}")) is None:
         return Response(status_code=404)
     return JSONResponse(feed(request.query_params.get("since", "")))
+
+
+async def _shortcut(request: Request, visit: Visit) -> Response:
+    return JSONResponse(await run_in_threadpool(take_shortcut, visit, await request.json()))
 
 
 async def _upload(request: Request, visit: Visit) -> Response:
@@ -81,6 +87,7 @@ def routes() -> list[Route]:
         Route(base + "/scripts/{name}", _script),
         Route(base + "/presence", _for_visitors(_presence)),
         Route(base + "/feeds/{name}", _for_visitors(_feed)),
+        Route(base + "/shortcut", _for_visitors(_shortcut), methods=["POST"]),
         Route(base + "/uploads/{control}", _for_visitors(_upload), methods=["POST"]),
         Route(base + "/downloads/{event:int}", _for_visitors(_download)),
     ]

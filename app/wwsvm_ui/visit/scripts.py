@@ -10,7 +10,7 @@ from typing import Any
 import streamlit as st
 
 SCRIPTS: dict[str, bytes] = {}
-_ADOPT_STYLE = Path(__file__).with_name("adopt_style.js").read_text("utf-8")
+_AS_COMPONENT = Path(__file__).with_name("component.js").read_text("utf-8")
 
 
 def script_address(name: str, source: str) -> str:
@@ -25,10 +25,10 @@ def browser_component(
     name: str, js: str, css: str = "", html: str | None = None, isolate_styles: bool = False
 ) -> Callable[..., Any]:
     """Like `st.components.v2.component`. `js` is a module whose default export draws the component."""
-    address = script_address(name, f"{js}\nconst STYLE = {json.dumps(css)};\n{_ADOPT_STYLE}")
+    address = script_address(name, f"{js}\nconst STYLE = {json.dumps(css)};\n{_AS_COMPONENT}")
     loader = (
         f'const module = await import(new URL("{address}", location.href));\n'
-        "export default module.drawWithStyle(module.default);"
+        "export default module.asComponent(module.default);"
     )
 
     @cache

@@ -2,8 +2,11 @@
 
 import os
 import secrets
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
@@ -36,6 +39,8 @@ class Visit:
     handlers: dict[str, Callable[..., Any]] = field(default_factory=dict)
     earlier_handlers: dict[str, Callable[..., Any]] = field(default_factory=dict)
     last_event: int = 0
+    applying: threading.RLock = field(default_factory=threading.RLock)  # held while events are applied
+    notices: list[str] = field(default_factory=list)  # refusals of events, which the next run shows
     presses: dict[str, int] = field(default_factory=dict)  # event numbers, until the button is drawn again
 
     # Files on their way: uploads by their control, downloads by the event that asked for them.
@@ -47,6 +52,7 @@ class Visit:
 
 
 _visits: dict[str, Visit] = {}
+_served: ContextVar[Visit | None] = ContextVar("served", default=None)
 
 
 def begin_visit() -> Visit:
@@ -86,8 +92,18 @@ def end_visits(silent_minutes: float) -> int:
     return len(abandoned)
 
 
+@contextmanager
+def outside_a_run(visit: Visit) -> Iterator[None]:
+    """Make it the current visit of a thread that is not running a page."""
+    token = _served.set(visit)
+    try:
+        yield
+    finally:
+        _served.reset(token)
+
+
 def current_visit() -> Visit:
-    visit = find_visit(st.session_state.get("visit_token"))
+    visit = _served.get() or find_visit(st.session_state.get("visit_token"))
     if visit is None:
         st.rerun()  # It has ended under a fragment. A whole run begins another, and says so.
     return visit
