@@ -24,7 +24,7 @@ class Picture(NamedTuple):
 
 def spread_steps(last: int) -> list[int]:
     """0 to `last`: every step if they are few, and otherwise the first ones and then ever fewer."""
-    if last < MOST_STEPS:
+    if last <= MOST_STEPS:
         return list(range(last + 1))
     return sorted({*range(8), *np.geomspace(8, last, MOST_STEPS - 8).round().astype(int).tolist()})
 
