@@ -13,7 +13,7 @@ from wwsvm_core.support.locations import APP_SCRIPT
 
 @pytest.fixture(scope="session")
 def browser():
-    names = ("chromium", "chromium-browser", "google-chrome")
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
     path = next(filter(None, map(shutil.which, names)), None)
     if path is None:
         pytest.skip(f"No browser: none of {', '.join(names)} is on PATH")
