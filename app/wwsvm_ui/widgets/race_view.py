@@ -42,7 +42,7 @@ def race_view(
     def feed(since: str) -> dict[str, Any]:
         state, value = _state(job), job.value  # In this order, so that "done" never comes with an old value.
         source = None if value is None else recording(value)
-        reply = {
+        reply: dict[str, Any] = {
             "state": state,
             "update": race_update(source, int(since) if since.isdecimal() else 0, state=state),
             "waiting": waiting_sentence(job) if job.active else "",
