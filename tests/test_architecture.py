@@ -20,7 +20,7 @@ ALLOWED = {
     "walkthrough": {"subproblem"},
     "experiments": {"subproblem", "data", "model", "training"},
     "figures": {"subproblem", "data", "walkthrough", "experiments"},
-    "course": {"subproblem", "walkthrough", "figures"},
+    "course": {"subproblem", "data", "walkthrough", "experiments", "figures"},
     "cli": {"course", "subproblem", "data", "model", "training", "experiments"},
 }
 

@@ -67,7 +67,7 @@ def test_solved_every_check_passes_and_no_cell_alters_anothers_data(path):
     lesson, runner, made = read_lesson(path), Runner(), {}
     for program in lesson.programs:
         result = runner.result(program, {})
-        assert result.names is not None, result.output.html
+        assert not result.failure
         made[program] = fingerprint(result)
     for exercise in (cell for cell in lesson.cells if isinstance(cell, Exercise)):
         verdict = runner.result(exercise.check, {})

@@ -22,9 +22,9 @@ def lesson(tmp_path):
         code("def twice(C):\n    print('<called>')\n    return 2 * C"),
         code("size = twice(k)\nsize", "heavy"),
         code("from wwsvm_core import trace_sweep\nsize = trace_sweep([size], C).b[0]\nprint(size)"),
-        code("from wwsvm_core.course import check\nsize + 1"),
+        code("from wwsvm_core import check_answer\nsize + 1"),
         code("double = ...  # Your answer", "exercise"),
-        code("check(double, 2 * size)", "check"),
+        code("check_answer(double, 2 * size)", "check"),
         new_markdown_cell("```python\ndouble = 2 * size\n```", metadata={"tags": ["solution"]}),
     ]
     nbformat.write(new_notebook(cells=cells), tmp_path / "9_sums.ipynb")

@@ -10,7 +10,7 @@ import click
 import wwsvm_core
 from wwsvm_core.support.errors import InputError
 
-COMMANDS = ("app", "sweep", "inspect", "train", "predict", "tune", "race", "paper", "lessons")
+COMMANDS = ("app", "sweep", "inspect", "train", "predict", "tune", "race", "paper", "lessons", "site")
 
 
 class Refusal(click.ClickException):

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-APP_ADDRESS = "http://localhost:8501"
+from wwsvm_core.walkthrough.link import APP_ADDRESS
 
 _LINK = re.compile(
     rf'href="(?:{re.escape(APP_ADDRESS)}/?(?P<page>\w*)(?P<query>\?[^"]*)?|(?P<lesson>\w+)\.ipynb)"'

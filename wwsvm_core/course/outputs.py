@@ -4,7 +4,7 @@ import html
 import re
 from typing import Any, NamedTuple
 
-from wwsvm_core.course.links import APP_ADDRESS
+from wwsvm_core.walkthrough.link import APP_ADDRESS
 
 _ADDRESS = re.compile(re.escape(APP_ADDRESS) + r"\S*[\w/]")
 

@@ -38,7 +38,7 @@ class Parameter:
 
 
 class Answer(Parameter):
-    """The answer to an exercise. It stays text, which `check` reads."""
+    """The answer to an exercise. It stays text, which `check_answer` reads."""
 
 
 @dataclass(frozen=True, eq=False)

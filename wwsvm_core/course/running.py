@@ -20,8 +20,13 @@ Changes = Mapping[Parameter, Any]  # The values that differ from their defaults.
 class Result:
     changes: Changes  # those that bear on the cell
     output: Output
-    names: dict[str, Any] | None  # what the cell defined, or None if it failed
+    names: dict[str, Any]  # what the cell defined
     value: Any = None  # of its last expression
+    failure: str = ""
+
+
+def _failed(changes: Changes, message: str) -> Result:
+    return Result(changes, refusal(message), {}, failure=message)
 
 
 # Everyone starts from the defaults, so those results are made once. A cell never alters another's objects.
@@ -60,7 +65,7 @@ class Runner:
         if known := self._known(program, changes):
             return known
         result = self._run(program, changes_for(program, changes))
-        if result.changes or result.names is None:  # A failure, such as a lack of memory, may pass.
+        if result.changes or result.failure:  # A failure, such as a lack of memory, may pass.
             self._own[program] = result
             return result
         return _shared.setdefault(program, result)
@@ -70,19 +75,19 @@ class Runner:
         for name, origin in program.inputs.items():
             if isinstance(origin, Parameter):
                 namespace[name] = changes.get(origin, origin.default)
-            elif (names := self.result(origin, changes).names) is None:
-                return Result(changes, refusal("This needs a cell above, which was refused."), None)
-            elif name in names:
-                namespace[name] = names[name]
+            elif (above := self.result(origin, changes)).failure:
+                return _failed(changes, "This needs a cell above, which was refused.")
+            elif name in above.names:
+                namespace[name] = above.names[name]
         checkpoint()
         try:
             printed, value = _execute(program, namespace)
             output = output_of(printed, value)
         except InputError as error:
-            return Result(changes, refusal(str(error)), None)
+            return _failed(changes, str(error))
         except Exception as error:
             logging.getLogger(__name__).exception("A lesson's cell failed")
-            return Result(changes, refusal(f"This cell failed: {error!r}."), None)
+            return _failed(changes, f"This cell failed: {error!r}.")
         defined = {name: namespace[name] for name in program.defines & namespace.keys()}
         return Result(changes, output, defined, value)
 

@@ -71,11 +71,30 @@ def _answer(trace: Trace, decimals: bool) -> str:
     )
 
 
-def exercise_sheet(seed: int, decimals: bool = False) -> str:
+def _fill(template: str, **parts: object) -> str:
+    return Template(files(__package__).joinpath(template).read_text("utf-8")).substitute(parts)
+
+
+def _halves(seed: int, decimals: bool) -> tuple[str, str]:
     exercises = draw_exercises(seed)
-    return Template(files(__package__).joinpath("exercises.html").read_text("utf-8")).substitute(
+    problems = _fill(
+        "problems.html",
         seed=seed,
         checks="".join(f"<li>{words.claim}: {words.inequality}</li>" for words in CHECKS),
         problems="".join(f"<li>{state_problem(trace, decimals)}</li>" for trace in exercises),
-        answers="".join(_answer(trace, decimals) for trace in exercises),
     )
+    answers = "".join(_answer(trace, decimals) for trace in exercises)
+    return (
+        problems,
+        f'<section id="answers"><h1>Worked answers to sheet {seed}</h1><ol>{answers}</ol></section>',
+    )
+
+
+def exercise_sheet(seed: int, decimals: bool = False) -> str:
+    return _fill("exercises.html", seed=seed, body="".join(_halves(seed, decimals)))
+
+
+def sheet_and_answers(seed: int) -> tuple[str, str]:
+    """As two pages, so that the answers can be held back."""
+    problems, answers = (_fill("exercises.html", seed=seed, body=half) for half in _halves(seed, False))
+    return problems, answers

@@ -1,0 +1,140 @@
+"""The static site, on a plain file server and under a sub-path."""
+
+import os
+import re
+import shutil
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import urlsplit
+
+import pytest
+from click.testing import CliRunner
+from playwright.sync_api import expect
+
+from wwsvm_core import trace_sweep
+from wwsvm_core.cli import main
+from wwsvm_core.course.lessons import all_lessons
+from wwsvm_core.subproblem.exact import write_number
+from wwsvm_core.walkthrough.exercises import draw_exercises
+from wwsvm_core.walkthrough.presets import PRESETS
+
+
+def build(folder, *options):
+    return CliRunner().invoke(main, ["site", str(folder), *options], catch_exceptions=False)
+
+
+@pytest.fixture(scope="module")
+def web_space(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("web")
+    server = ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=folder))
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    yield folder / "~lecturer", f"http://127.0.0.1:{server.server_port}/~lecturer"
+    server.shutdown()
+    server.server_close()
+
+
+@pytest.fixture(scope="module")
+def fixed_site(web_space):
+    folder, address = web_space
+    assert build(folder / "fixed").exit_code == 0
+    return folder / "fixed", f"{address}/fixed"
+
+
+@pytest.fixture(scope="module")
+def live_site(web_space):
+    if not (pyodide := os.environ.get("WWSVM_PYODIDE")):
+        pytest.skip("WWSVM_PYODIDE does not name the folder of the npm package pyodide")
+    folder, address = web_space
+    assert build(folder / "live", "--pyodide", pyodide).exit_code == 0
+    return f"{address}/live"
+
+
+def expect_answer(page, v, C):
+    trace = trace_sweep(v, C)
+    expect(page.locator(".player [type=range]")).to_have_attribute("max", str(len(trace.steps) + 1))
+    page.locator(".player [type=range]").fill(str(len(trace.steps) + 1))
+    expect(page.locator("[data-slot=headline]")).to_contain_text(f"= {write_number(trace.gamma)}. Each")
+
+
+def test_a_typed_or_dragged_v_is_traced_by_the_librarys_own_python(page, live_site):
+    held = []
+    page.context.route("**/wwsvm.zip", lambda route: held.append(route), times=1)
+    page.goto(f"{live_site}/sweep.html")
+    page.get_by_label("Preset").select_option("Ties")
+    expect_answer(page, PRESETS["Ties"].v, PRESETS["Ties"].C)
+    v = page.get_by_role("textbox", name="v", exact=True)
+    v.fill("7/3, 2, -1, 0.9, 1.7")
+    page.get_by_role("textbox", name="C", exact=True).fill("0.7")
+    page.keyboard.press("Enter")
+    expect(page.locator("#status")).to_contain_text("loading")
+    while not held:
+        page.wait_for_timeout(50)
+    held[0].continue_()
+    expect(page).to_have_url(re.compile(r"v=7/3,2,-1,0.9,1.7&C=0.7"))
+    expect_answer(page, "7/3, 2, -1, 0.9, 1.7", "0.7")
+
+    bar = page.locator('.bar[data-index="1"] .body').bounding_box()
+    page.mouse.move(bar["x"] + bar["width"] / 2, bar["y"] + 5)
+    page.mouse.down()
+    page.mouse.move(bar["x"] + bar["width"] / 2, bar["y"] + bar["height"] / 2, steps=3)
+    page.mouse.up()
+    expect(v).to_have_value(re.compile(r"^7/3, [01][.\d]*, -1, 0.9, 1.7$"))
+    expect_answer(page, v.input_value(), "0.7")
+
+    v.fill("1, <b>x")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("alert")).to_contain_text("Entry 2 of v, “<b>x”, is not a number")
+    page.goto(f"{live_site}/sweep.html?v=5,1/7&C=3&step=1")
+    expect(page.locator(".player")).to_have_attribute("data-step", "1")
+    expect_answer(page, "5, 1/7", "3")
+
+
+def test_without_pyodide_v_is_fixed_and_the_lessons_links_still_open(page, fixed_site):
+    folder, address = fixed_site
+    lessons = "".join(path.read_text("utf-8") for path in folder.glob("[0-9]*.html"))
+    links = re.findall(r'href="sweep.html\?v=([^"&]*)&amp;C=([^"&]*)&amp;step=(\d+)"', lessons)
+    assert links
+    for v, C, step in links[:3]:
+        page.goto(f"{address}/sweep.html?v={v}&C={C}&step={step}")
+        expect(page.locator(".player")).to_have_attribute("data-step", step)
+        expect(page.get_by_role("alert")).to_be_hidden()
+        expect_answer(page, v.replace(",", ", "), C)
+    expect(page.get_by_text("v and C are fixed")).to_be_visible()
+    page.goto(f"{address}/sweep.html?v=9,8,7&C=5")
+    expect(page.get_by_role("alert")).to_contain_text("cannot be worked out here")
+
+
+def test_a_lesson_and_the_race_are_drawn(page, fixed_site):
+    page.goto(f"{fixed_site[1]}/")
+    page.get_by_role("link", name=all_lessons()["2_block_coordinate_descent"].title).click()
+    expect(page.locator("math").first).to_be_visible()
+    expect(page.locator(".figure .main-svg").first).to_be_visible()
+    expect(page.locator(".figure:not(.js-plotly-plot)")).to_have_count(0)
+    page.get_by_role("navigation").get_by_role("link", name="The race", exact=True).click()
+    expect(page.frame_locator("iframe").locator(".race")).to_contain_text("Walrus")
+
+
+def test_every_address_is_a_file_of_the_site_and_answers_are_apart(fixed_site):
+    folder, _ = fixed_site
+    for path in folder.rglob("*.html"):
+        for kind, address in re.findall(r' (href|src)="([^"]*)"', path.read_text("utf-8")):
+            parts = urlsplit(address)
+            assert kind == "href" if parts.scheme else (path.parent / parts.path).is_file(), (path, address)
+            assert not address.startswith(("/", "answers"))
+    sheet, answers = (
+        (folder / kind / "sheet_2.html").read_text("utf-8") for kind in ("exercises", "answers")
+    )
+    for trace in draw_exercises(2):
+        solution = f"b = ({', '.join(map(str, trace.b))})"
+        assert solution in answers and solution not in sheet
+
+
+def test_only_an_earlier_site_is_overwritten(fixed_site, tmp_path):
+    (tmp_path / "index.html").write_text("My home page")
+    assert "holds other files" in build(tmp_path).stderr
+    assert "not Pyodide's folder" in build(tmp_path / "new", "--pyodide", str(tmp_path)).stderr
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["My home page"]
+    earlier = shutil.copytree(fixed_site[0], tmp_path / "earlier")
+    (earlier / "index.html").write_text("Outdated")
+    assert build(earlier).exit_code == 0 and "Outdated" not in (earlier / "index.html").read_text("utf-8")

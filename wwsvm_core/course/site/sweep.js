@@ -1,0 +1,116 @@
+
+// The site's Sweep page. READY holds the sweeps that were worked out beforehand; any other needs Python.
+
+const ADDRESS_DELAY_MILLISECONDS = 120; // Browsers refuse a flood of history changes.
+const FIXED = "On this site v and C are fixed: choose a preset. In the app (wwsvm app) you can type your own.";
+const NOT_LOADED = "Python could not be loaded here, so v and C are fixed: choose a preset.";
+
+const form = document.querySelector("form");
+const host = document.querySelector("#player");
+const [statusLine, refusalLine] = document.querySelectorAll("#status, #refusal");
+let worker, player, shown, place, writing;
+let wanted = { number: 0 }; // The latest request. Answers to earlier ones are dropped.
+
+function refuse(message) {
+  Object.assign(refusalLine, { textContent: message, hidden: !message });
+}
+
+function draw(step) {
+  player?.unmount();
+  const content = shown[form.decimals.checked ? "decimals" : "fractions"];
+  player = mountPlayer(host, content, {
+    step: step ?? (place.done ? content.last : place.step),
+    predict: place?.predict,
+    onDrag: worker && ((index, value) => ask({ v: shown.v, C: shown.C, dragged: { index, value } })),
+    onChange(state) {
+      place = state;
+      clearTimeout(writing);
+      writing = setTimeout(writeAddress, ADDRESS_DELAY_MILLISECONDS);
+    },
+  });
+}
+
+function writeAddress() {
+  if (host.ariaBusy !== "true") history.replaceState(null, "", `?${shown.query}&step=${place.step}`);
+}
+
+// With no step the player stays where it is, so that a class sees the answer move under a drag.
+function show(sweep, step) {
+  host.ariaBusy = false;
+  refuse(sweep.refusal ?? "");
+  form.preset.value = sweep.preset ?? "";
+  for (const name of ["v", "C"]) {
+    if (!form[name].typing) form[name].value = sweep[name];
+  }
+  if (sweep.refusal) {
+    player?.unmount();
+    clearTimeout(writing);
+    shown = undefined;
+    return host.replaceChildren();
+  }
+  shown = sweep;
+  draw(step);
+}
+
+function ask(request, step) {
+  wanted = { number: wanted.number + 1, step };
+  host.ariaBusy = true;
+  worker.postMessage({ number: wanted.number, request });
+}
+
+function showReady(sweep, step = 0) {
+  wanted = { number: wanted.number + 1 };
+  show(sweep, step);
+}
+
+function fixInputs(reason) {
+  worker = undefined;
+  form.v.readOnly = form.C.readOnly = true;
+  statusLine.textContent = reason;
+}
+
+function startWorker() {
+  const giveUp = () => {
+    fixInputs(NOT_LOADED);
+    if (shown) show(shown);
+    else showReady(READY[0]);
+  };
+  statusLine.textContent = "Python is loading. The presets work meanwhile.";
+  if (location.protocol === "file:") return fixInputs("Typing v and C needs a web server. The presets work without one.");
+  worker = Object.assign(new Worker("assets/worker.js", { type: "module" }), { onerror: giveUp });
+  worker.onmessage = ({ data }) => {
+    if (data.failure) giveUp();
+    else if (data.ready) statusLine.textContent = "Type v and C, or drag a bar.";
+    else if (data.number === wanted.number) show(data.sweep, wanted.step);
+  };
+}
+
+function openAddress() {
+  const link = new URLSearchParams(location.search);
+  if (!link.has("v") && !link.has("C")) return showReady(READY[0]);
+  const [v, C] = ["v", "C"].map((name) => link.get(name) ?? "");
+  const step = Number.parseInt(link.get("step")) || 0;
+  const ready = READY.find(({ query }) => {
+    const own = new URLSearchParams(query);
+    return own.get("v") === v && own.get("C") === C;
+  });
+  if (ready) return showReady(ready, step);
+  if (worker) return ask({ v, C, link: true }, step);
+  showReady(READY[0]);
+  refuse("This link has a v of its own, which cannot be worked out here. The first preset is shown instead.");
+}
+
+for (const { preset } of READY) preset && form.preset.add(new Option(preset));
+form.preset.onchange = () => showReady(READY.find(({ preset }) => preset === form.preset.value));
+form.decimals.onchange = () => shown && draw();
+for (const field of [form.v, form.C]) {
+  field.oninput = () => (field.typing = true);
+  field.onblur = () => (field.typing = false);
+  field.onchange = () => {
+    field.typing = false;
+    if (worker) ask({ v: form.v.value, C: form.C.value }, 0);
+  };
+}
+if (HAS_PYTHON) startWorker();
+else fixInputs(FIXED);
+openAddress();
