@@ -124,7 +124,7 @@ def test_quick_presses_all_count_and_the_row_opens_in_sweep(page, server):
 
 
 def test_play_and_the_run_both_end_when_the_gap_has_closed(page, server):
-    page.goto(f"{server}/row_by_row?{THREE_POINTS}")
+    page.goto(f"{server}/row_by_row?{THREE_POINTS.replace('C=1', 'C=0.01')}")  # One epoch solves it.
     closed = expect(page.get_by_text("The gap has closed"))
     press(page, "Play")
     closed.to_be_visible()

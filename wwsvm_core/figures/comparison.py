@@ -14,7 +14,7 @@ from wwsvm_core.walkthrough.comparison import Fit, compare
 from wwsvm_core.walkthrough.plane import PlaneProblem
 
 _GLYPHS = "●■◆▲✚★✖⬢"  # The symbols of style.CLASS_SYMBOLS, as text.
-_TERMS_IN_A_LINE = 4
+_LINES_OF_TERMS = (slice(0, 2), slice(2, 5), slice(5, None))  # The first line also holds the total.
 
 
 def _write(loss: float) -> str:
@@ -36,7 +36,7 @@ def _loss_text(fit: Fit, chosen: int, names: Sequence[Any]) -> str:
         if _write(shortfall) != "0"
     ]
     joint = ", " if machine.pays_worst_only else " + "
-    lines = [joint.join(terms[at : at + _TERMS_IN_A_LINE]) for at in range(0, len(terms), _TERMS_IN_A_LINE)]
+    lines = [joint.join(terms[line]) for line in _LINES_OF_TERMS if terms[line]]
     working = f"{joint}<br>".join(lines)
     total = f"<b>loss {_write(machine.loss(scores, own))}</b>"
     if not terms:
@@ -51,7 +51,9 @@ def _caption(text: str, *, above: bool) -> dict[str, Any]:
 
 def fit_figure(fit: Fit, chosen: int | None, names: Sequence[Any], reach: float) -> dict[str, Any]:
     """One machine's panel. The loss of the point `chosen` is worked out below it."""
-    problem, layout = fit.problem, {"height": 480, "margin": {"l": 2, "r": 2, "t": 46, "b": 66}}
+    problem = fit.problem
+    room_for_the_loss = 86 if problem.k > _LINES_OF_TERMS[-1].start else 66
+    layout = {"height": 480, "margin": {"l": 2, "r": 2, "t": 46, "b": room_for_the_loss}}
     figure = plane.points_figure(problem.points, problem.classes[problem.y], names, reach)
     counts = f"{fit.wrong.sum()} of {problem.n} wrong, {fit.support.sum()} support vectors"
     captions = [_caption(f"<b>{fit.machine.name}</b><br>{counts}", above=True)]
