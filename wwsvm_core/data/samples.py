@@ -55,6 +55,12 @@ SAMPLES = {
         ("digits.csv.xz",),
         "digit",
     ),
+    "summaries": Sample(
+        "Text: which module of SciPy or scikit-learn a function is in, by the summary in its documentation.",
+        "The SciPy and scikit-learn developers, BSD-3-Clause.",
+        ("summaries.csv.xz",),
+        "module",
+    ),
     "dna": Sample(
         "Splice junctions in DNA, with the paper's training and test rows.",
         f"Statlog, {_STATLOG}",
