@@ -57,3 +57,19 @@ def test_the_page_asks_where_nothing_settles_the_label(page, server):
     press(page, "claim_flag")
     expect(page.get_by_text('2 classes in "claim_flag"')).to_be_visible()
     expect(page.get_by_text("settles it")).to_have_count(0)
+
+
+def test_the_offer_of_a_text_column_is_taken_in_one_press(page, server, tmp_path):
+    topics = ["refund", "password", "parcel"] * 10
+    rows = [f"{row % 7 / 2},please help with my {topic} {row},{topic}\n" for row, topic in enumerate(topics)]
+    (tmp_path / "tickets.csv").write_text("hours,message,class\n" + "".join(rows))
+    page.goto(f"{server}/train")
+    upload(page, tmp_path / "tickets.csv", "30 rows, 1 feature,")
+    press(page, 'Learn from the words in "message"')
+    expect(page.get_by_text("2 features (1 text)")).to_be_visible()
+    expect(page.get_by_role("button", name="Learn from the words")).to_have_count(0)
+    press(page, "Data options")
+    page.get_by_role("checkbox", name="message").click()
+    expect(page.get_by_text("30 rows, 1 feature,")).to_be_visible()
+    page.get_by_role("combobox", name="columns of text").select_option("message")
+    expect(page.get_by_text("2 features (1 text)")).to_be_visible()

@@ -1,15 +1,18 @@
 """The picker's controls that override the reader's guesses. `place` tells one source's from another's."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
 
 from wwsvm_core.data.formats.contents import Table
 from wwsvm_core.data.guessing.profile import Profile
+from wwsvm_core.data.guessing.roles import TextOffer, is_free_text
 from wwsvm_core.data.samples import SAMPLES
 from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.shortening import short_names
 from wwsvm_ui.data.file_options import file_controls, keyword
 from wwsvm_ui.data.source import Source
 from wwsvm_ui.visit.visit import visitors
@@ -18,6 +21,7 @@ from wwsvm_ui.widgets.fields import Binding, attribute, button, menu, pills, sli
 Result = TypeVar("Result")
 
 _YES_OR_NO = {"Guess": None, "Yes": True, "No": False}
+_MOST_OFFERS = 4  # Data options has every column.
 
 
 @dataclass
@@ -49,6 +53,18 @@ def label_control(place: str, source: Source, *, asking: bool = False) -> None:
     menu("Label", label, names, width=230, look="beside", placeholder="Choose a column", hint=hint)
 
 
+def text_offers(source: Source, notes: Sequence[str]) -> None:
+    """A button for each column whose words the reader suggests."""
+    offers = [note for note in notes if isinstance(note, TextOffer)]
+    names = [name for offer in offers for name in offer.columns][:_MOST_OFFERS]
+    if not names:
+        return
+    with st.container(horizontal=True):
+        for at, (name, short) in enumerate(zip(names, short_names(names), strict=True)):
+            accept = partial(_set_roles, source, {name: "text"})
+            button(f'Learn from the words in "{short}"', accept, key=f"text_offer_{at}")
+
+
 def options_panel(place: str, source: Source) -> None:
     views = {"Features": _features, "Labels": _labels, "Test rows": _test_rows, "File": _file}
     tab = replace(attribute(visitors(OptionsPanel), "tab"), key=f"{place}_tab")
@@ -70,25 +86,33 @@ def _features(place: str, source: Source) -> None:
     names = [column.name for column in contents.columns if column.name != label]
     roles = dict.fromkeys(dataset.ignored, "ignored") if dataset else {}
     roles |= dict.fromkeys(dataset.categorical if dataset else (), "categorical")
+    roles |= dict.fromkeys(dataset.text if dataset else (), "text")
     roles |= source.keywords.get("roles", {})
 
     def natural_role(name: str) -> str:
-        is_numeric = Profile(contents.find(name), contents, ".").kind == "numeric"
-        return "numeric" if is_numeric else "categorical"
+        profile = Profile(contents.find(name), contents, ".")
+        if profile.kind == "numeric":
+            return "numeric"
+        return "text" if is_free_text(profile) else "categorical"
+
+    def change(changes: Mapping[str, str]) -> None:
+        """A column that was text for want of other features stays text when it gets company."""
+        _set_roles(source, {name: role for name, role in roles.items() if role == "text"} | dict(changes))
 
     def role_control(title: str, role: str, otherwise: Callable[[str], str]) -> None:
         holders = [name for name in names if roles.get(name) == role]
 
         def keep_only(kept: list[str]) -> None:
-            _set_roles(source, {name: otherwise(name) for name in holders if name not in kept})
+            change({name: otherwise(name) for name in holders if name not in kept})
 
-        adding = Binding(f"{place}_add_{role}", "", lambda name: _set_roles(source, {name: role}))
+        adding = Binding(f"{place}_add_{role}", "", lambda name: change({name: role}))
         menu(title, adding, [name for name in names if name not in holders], placeholder="Add a column")
         if holders:
             pills(title, Binding(f"{place}_{role}", holders, keep_only), holders)
 
     role_control("Roles: columns left out", "ignored", natural_role)
     role_control("Roles: columns of categories", "categorical", lambda name: "numeric")
+    role_control("Roles: columns of text", "text", lambda name: "ignored")
     st.caption("Every other column is read as numbers.")
 
 

@@ -13,7 +13,7 @@ from wwsvm_core.support.shortening import short_names
 from wwsvm_ui.data.account import show_account, show_summary
 from wwsvm_ui.data.choice import Choice
 from wwsvm_ui.data.file_options import file_controls
-from wwsvm_ui.data.options import choose_label, label_control, options_panel, unless_refused
+from wwsvm_ui.data.options import choose_label, label_control, options_panel, text_offers, unless_refused
 from wwsvm_ui.data.source import ChosenData, Source
 from wwsvm_ui.visit.visit import current_visit, visitors
 from wwsvm_ui.widgets.fields import Binding, attribute, button, menu, symbol_field
@@ -44,6 +44,7 @@ def pick_data(first_sample: str = "satimage") -> ChosenData | None:
         if chosen is None and _show_refusal("", source.chosen):
             button("Try again", source.free_memory)
         if dataset:
+            text_offers(source, dataset.notes)
             show_account(choice, source, chosen.notes if chosen else dataset.notes)
     return chosen
 

@@ -95,6 +95,10 @@ def _offer_text(opening: str, names: Sequence[str]) -> TextOffer:
     return note
 
 
+def is_free_text(profile: Profile) -> bool:
+    return id_reason(profile) == _FREE_TEXT
+
+
 def _is_prose(profile: Profile) -> bool:
     """More than three words a cell. In a script without spaces, a word has about two characters."""
     lengths = [len(text.split()) + len(_UNSPACED.findall(text)) / 2 for text in profile.sample]
