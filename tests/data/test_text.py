@@ -152,6 +152,32 @@ def test_files_without_the_text_column_are_refused():
             preparation.read_rows(rows)
 
 
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["Hello, my refund is late", "I am locked out", "Parcel, address, courier; all wrong"],
+        ["my refund", "my password", "my parcel"],
+        ["refund"],
+    ],
+)
+def test_a_plain_list_of_texts_can_be_predicted(lines):
+    preparation = read_dataset(csv(tickets())).preparation
+    table = pd.DataFrame({"message": lines})
+    expected = preparation.read_rows(table).X.toarray()
+    labelled = table.assign(**{"class": "login"})
+    listing = "\n".join(lines)
+    for file in listing, f"message\n{listing}", labelled.to_csv(index=False, header=False), labelled.to_csv():
+        np.testing.assert_array_equal(preparation.read_rows(file.encode()).X.toarray(), expected)
+
+
+@pytest.mark.parametrize(("word", "has_pieces"), [("refund", False), ("ฉันต้องการขอคืนเงิน", True)])
+def test_long_texts_get_pieces_only_if_their_words_are_clauses(word, has_pieces):
+    table = pd.DataFrame({"text": [f"{word} " * 150 + ending for ending in "ab"], "class": ["a", "b"]})
+    data = read_dataset(table, roles={"text": "text"})
+    assert any("…" in name for name in data.feature_names) == has_pieces
+    assert data.X.shape == (2, len(data.feature_names))
+
+
 def test_only_the_commonest_terms_are_kept(monkeypatch):
     monkeypatch.setattr("wwsvm_core.data.preparing.vocabulary.MOST_TERMS", 2)
     data = read_dataset(b"t,class\nred ant,a\nred cat,b\ncat,b\n", roles={"t": "text"})

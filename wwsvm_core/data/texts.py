@@ -13,7 +13,7 @@ from scipy import sparse
 from wwsvm_core.support.memory import require_memory
 
 _IDEOGRAPHS = "\u3400-\u9fff"  # Each is a word, since Chinese and Japanese put no spaces between words.
-_BYTES_PER_CHARACTER = 120
+_BYTES_PER_CHARACTER = 60  # at the peak of cutting, by words or by pieces
 
 
 class Counts(NamedTuple):
@@ -68,6 +68,9 @@ class Texts:
     def cells(self) -> np.ndarray:
         """With None where a text is missing."""
         return np.array([*self.corpus.texts[:-1], None], dtype=object)[self.codes]
+
+    def character_count(self) -> int:
+        return int(np.array([len(text) for text in self.corpus.texts])[self.codes].sum())
 
     def words(self) -> Counts:
         return self._of_rows(self.corpus.words)

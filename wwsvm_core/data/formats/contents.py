@@ -27,6 +27,7 @@ class Expectation:
 
     names: Sequence[str] = ()  # the training file's columns, which help to find the header
     every_row: bool = False  # When predicting, nothing that has the table's width is guessed away.
+    one_text: bool = False  # The only feature is a text, so a plain list of sentences may come.
 
 
 @dataclass(frozen=True, eq=False)

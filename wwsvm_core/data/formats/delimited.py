@@ -61,7 +61,7 @@ def read_delimited(text: bytes, options: FileOptions, expected: Expectation) -> 
     if hint := re.match(rb'"?sep=([\t;,|])"?[\t;,|]*(?=\n)', text):  # as Excel understands it
         delimiter, text = delimiter or hint[1].decode(), text[hint.end() :]
     text = _unwrapped(_without_long_preamble(text))
-    if not delimiter and _is_one_known_column(text, expected):
+    if not delimiter and (_is_one_known_column(text, expected) or _is_list_of_texts(text, expected)):
         delimiter = _NO_DELIMITER
     delimiter, *others = [delimiter] if delimiter else _guess_delimiters(text)
     attempts = [(delimiter, quoting) for quoting in _quotings(text)]
@@ -78,6 +78,22 @@ def read_delimited(text: bytes, options: FileOptions, expected: Expectation) -> 
 def _is_one_known_column(text: bytes, expected: Expectation) -> bool:
     first_line = text[:1000].partition(b"\n")[0].decode(errors="replace").strip('"')
     return expected.every_row and name_key(first_line) in set(map(name_key, expected.names))
+
+
+def _is_list_of_texts(text: bytes, expected: Expectation) -> bool:
+    """Sentences have commas and spaces of their own. A table has a known header, or rows of one width."""
+    if not expected.one_text:
+        return False
+    names = set(map(name_key, expected.names))
+    for mark in "\t;,|":
+        with suppress(InputError):
+            rows = [cells for _, cells in _head(_rows(text, mark, {"strict": False}), HEAD_ROWS)]
+            has_header = any(
+                len(cells) > 1 and names.intersection(map(name_key, cells)) for cells in rows[:5]
+            )
+            if has_header or (len(set(map(len, rows))) == 1 and len(rows[0]) > 1):
+                return False
+    return True
 
 
 def _split_regular(text: bytes, start: int, mark: str, width: int) -> list[pa.ChunkedArray] | None:

@@ -121,7 +121,8 @@ class Preparation:
         name: str | None = None,
         every_row: bool = False,
     ) -> Contents:
-        return parse_file(source, options, Expectation(self.schema.columns, every_row), name)
+        one_text = every_row and len(self.schema.text) == len(self.schema.feature_columns) == 1
+        return parse_file(source, options, Expectation(self.schema.columns, every_row, one_text), name)
 
     def _unseen_categories(self, features: Features) -> np.ndarray:
         unseen = np.zeros(features.numbers.shape[0], bool)

@@ -8,6 +8,8 @@ from scipy import sparse
 from wwsvm_core.data.texts import Counts, Texts
 
 MOST_TERMS = 50_000  # of each kind. A model holds a weight for every term and class.
+_LONG_TEXT = 100  # words
+_LONG_WORD = 12  # characters
 
 
 class Terms(NamedTuple):
@@ -23,7 +25,7 @@ class Terms(NamedTuple):
         commonest = np.argsort(-rows_with_term, kind="stable")[:MOST_TERMS]
         kept = np.sort(commonest[rows_with_term[commonest] > 0])
         if not len(kept):
-            return cls((), np.empty(0))
+            return _NO_TERMS
         return cls(tuple(counts.terms[kept]), TfidfTransformer().fit(counts.matrix[:, kept]).idf_)
 
     def weigh(self, counts: Counts) -> sparse.csr_matrix:
@@ -43,13 +45,17 @@ class Terms(NamedTuple):
         return sparse.csr_matrix(weigher.transform(known, copy=False))
 
 
+_NO_TERMS = Terms((), np.empty(0))
+
+
 class Vocabulary(NamedTuple):
     words: Terms
     pieces: Terms
 
     @classmethod
     def fit(cls, texts: Texts) -> "Vocabulary":
-        return cls(Terms.fit(texts.words()), Terms.fit(texts.pieces()))
+        words = texts.words()
+        return cls(Terms.fit(words), Terms.fit(texts.pieces()) if _needs_pieces(texts, words) else _NO_TERMS)
 
     @property
     def size(self) -> int:
@@ -59,12 +65,20 @@ class Vocabulary(NamedTuple):
         return [*self.words.terms, *map(_piece_name, self.pieces.terms)]
 
     def blocks(self, texts: Texts) -> list[sparse.csr_matrix]:
-        return [self.words.weigh(texts.words()), self.pieces.weigh(texts.pieces())]
+        words = self.words.weigh(texts.words())
+        return [words, self.pieces.weigh(texts.pieces())] if self.pieces.terms else [words]
 
     def knows_nothing_of(self, texts: Texts) -> np.ndarray:
         """Whether each row has a text, but none of the terms."""
-        words, pieces = self.blocks(texts)
-        return np.asarray((texts.codes >= 0) & (np.diff(words.indptr) + np.diff(pieces.indptr) == 0))
+        known_terms = sum(np.diff(block.indptr) for block in self.blocks(texts))
+        return np.asarray((texts.codes >= 0) & (known_terms == 0))
+
+
+def _needs_pieces(texts: Texts, words: Counts) -> bool:
+    """Long texts have words enough, and pieces only slow them down. But a Thai "word" is a clause."""
+    word_count = words.matrix.sum() / 2  # There are about as many pairs as words.
+    is_long = word_count > _LONG_TEXT * len(texts.codes)
+    return bool(not is_long or texts.character_count() > _LONG_WORD * word_count)
 
 
 def _piece_name(piece: str) -> str:
