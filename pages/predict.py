@@ -6,7 +6,7 @@ from wwsvm_ui.predict.inputs import PredictionInputs, prediction_inputs
 from wwsvm_ui.predict.results import show_model, show_predictions
 from wwsvm_ui.visit.visit import visitors
 from wwsvm_ui.widgets.header import page_header
-from wwsvm_ui.widgets.messages import refusals
+from wwsvm_ui.widgets.messages import refusals, show_verdict
 
 page_header(
     "Predict",
@@ -22,7 +22,7 @@ if model is None:
     st.info("There is no model yet. Upload one, or make one on the Train page.")
 elif inputs.rows is None:
     show_model(model)
-    st.info("Upload the rows to predict.")
+    show_verdict("Upload the rows to predict.", model.model.cautions, tested=False)
 else:
     show_model(model)
     with refusals():

@@ -19,7 +19,7 @@ ALLOWED = {
     "model.estimator": {"model", "training"},
     "walkthrough": {"subproblem"},
     "experiments": {"subproblem", "data", "model", "training"},
-    "figures": {"subproblem", "data", "walkthrough", "experiments"},
+    "figures": {"subproblem", "data", "model", "walkthrough", "experiments"},
     "course": {"subproblem", "data", "walkthrough", "experiments", "figures"},
     "cli": {"course", "subproblem", "data", "model", "training", "experiments"},
 }
@@ -73,10 +73,11 @@ def test_the_public_names_are_kept():
     released = {
         wwsvm_core: "solve_subproblem trace_sweep train read_dataset race tune WWSVC save_model load_model "
         "check_answer check_solver experiments figures",
-        wwsvm_core.experiments: "load_sample hold_out diagnose certify trajectories time_ratios "
+        wwsvm_core.experiments: "load_sample hold_out diagnose calibrate certify trajectories time_ratios "
         "accuracy_table subproblem_times linear_convergence finding",
         wwsvm_core.figures: "sweep block_paths block_errors block_work row_by_row margins class_sizes "
-        "projection race objectives gaps accuracies confusion dual_mass beta_counts weights cross_validation "
+        "projection race objectives gaps accuracies confusion dual_mass beta_counts weights reliability "
+        "cross_validation "
         "time_ratios accuracy_table subproblem_times linear_convergence "
         "threshold bisection support_vectors sweep_link",
     }

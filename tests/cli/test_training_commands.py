@@ -1,10 +1,11 @@
 import json
+import re
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from wwsvm_core import load_model, read_dataset, train, tune
+from wwsvm_core import __version__, load_model, read_dataset, train, tune
 from wwsvm_core.cli import COMMANDS
 from wwsvm_core.support.locations import SAMPLE_FOLDER
 
@@ -89,3 +90,38 @@ def test_a_model_never_overwrites_the_data(wwsvm, arguments):
     Path("mine.csv").write_bytes(PENGUINS.read_bytes())
     assert "overwrite the data" in wwsvm(*arguments, "-o", "./mine.csv").stderr
     assert Path("mine.csv").read_bytes() == PENGUINS.read_bytes()
+
+
+def test_predict_writes_the_files_own_columns_with_probabilities(wwsvm):
+    facts = json.loads(
+        wwsvm("train", PENGUINS, "--holdout", 0.2, "--calibrate", "-o", "model", "--json").stdout
+    )
+    assert facts["test_balanced_accuracy"] > 0.9 > facts["commonest_class_share"]
+    assert (facts["seed"], facts["version"]) == (0, __version__) and facts["notes"]
+    assert wwsvm("predict", "model", PENGUINS, "-o", "out.csv").stdout == ""
+    own, table = (pd.read_csv(file, dtype=str, keep_default_na=False) for file in (PENGUINS, "out.csv"))
+    assert list(table) == [*own, "predicted", "runner_up", "margin", "probability"]
+    pd.testing.assert_frame_equal(table[list(own)], own)
+    assert list(table.predicted) == wwsvm("predict", "model", PENGUINS).stdout.split()
+    expected = load_model("model").predict_proba(PENGUINS).max(axis=1)
+    assert list(table.probability.astype(float)) == pytest.approx(expected, abs=1e-6)
+    for target, content in ("out.csv", "data"), ("model", "model"):
+        assert f"overwrite the {content}" in wwsvm("predict", "model", "out.csv", "-o", target).stderr
+
+
+def test_every_command_cautions_against_a_useless_model(wwsvm):
+    rows = pd.DataFrame({"x": [0.5, 1.5, 2.5, 3.5] * 25, "class": ["common"] * 80 + ["rare"] * 20})
+    rows.to_csv("rows.csv", index=False)
+    rows[["x"]].to_csv("new.csv", index=False)
+    for arguments in (
+        ["train", "rows.csv"],
+        ["race", "rows.csv"],
+        ["tune", "rows.csv", "-C", "1", "-o", "model"],
+        ["predict", "model", "new.csv"],
+    ):
+        assert re.search(
+            "Caution: .*does not beat always answering.*never predicts", wwsvm(*arguments).stderr
+        )
+    assert load_model("model").calibration
+    facts = json.loads(wwsvm("train", "rows.csv", "--test", "rows.csv", "--json").stdout)
+    assert any("the test file is the training file" in note for note in facts["notes"])

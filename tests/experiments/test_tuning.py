@@ -21,6 +21,7 @@ from wwsvm_core.experiments.tuning import Tuning
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.interruption import supervised
 from wwsvm_core.support.locations import SAMPLE_FOLDER
+from wwsvm_core.training.settings import Settings
 
 WINE = read_dataset(SAMPLE_FOLDER / "wine.csv")
 OURS = "Weston-Watkins"
@@ -162,7 +163,7 @@ def test_a_baseline_takes_64_bit_indices_and_outlives_its_process(monkeypatch):
     X.indices, X.indptr = X.indices.astype(np.int64), X.indptr.astype(np.int64)
     fold = Fold(1, (X, y), *stratified_folds(y, 2).splits[0])
     monkeypatch.setattr(baselines, "ProcessPoolExecutor", retiring)
-    scores = baselines.baseline_scores("One-vs-rest SVM", [fold], 0, 600)
+    scores = baselines.baseline_scores("One-vs-rest SVM", [fold], Settings(), 600)
     first = next(scores)
     for process in list(executors[0]._processes.values()):
         process.join(60)
@@ -188,3 +189,11 @@ def test_logistic_regression_is_asked_for_its_strength_as_its_version_wants():
     # At the optimum of ½‖W‖² + C·loss, W is C times the residuals' pull.
     residuals = (y[:, None] == fitted.classes_) - fitted.predict_proba(X)
     np.testing.assert_allclose(fitted.coef_, 0.01 * residuals.T @ X, atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("means", "which"), [([0.8, 0.8005, 0.801], "all 3 values"), ([0.6, 0.8, 0.801], "2 of the 3 values")]
+)
+def test_values_within_the_folds_noise_are_called_so_and_no_wider_grid_is_advised(means, which):
+    (note,) = search_with({OURS: means}).notes
+    assert which in note and "within the folds' noise" in note and "may be better" not in note

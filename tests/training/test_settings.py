@@ -11,7 +11,16 @@ from wwsvm_core.cli import main
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.training.settings import OPTIONS, Settings, options_of
 
-CHANGED = Settings(C=0.5, solver="walrus", tol=0.1, gap_decay=0.5, max_epochs=70, seed=3)
+CHANGED = Settings(
+    C=0.5,
+    solver="walrus",
+    tol=0.1,
+    gap_decay=0.5,
+    max_epochs=70,
+    seed=3,
+    class_weight="balanced",
+    metric="f1_macro",
+)
 
 
 def test_a_model_records_the_settings_of_its_call():
@@ -19,8 +28,12 @@ def test_a_model_records_the_settings_of_its_call():
     assert result.model.training.items() >= asdict(CHANGED).items()
     raced = race(*blobs(), **CHANGED.keywords_for(race)).results["walrus"]
     assert raced.model.training.items() >= asdict(CHANGED).items()
-    fitted = WWSVC(0.5, solver="walrus", tol=0.1, max_iter=70, random_state=3).fit(*blobs())
-    assert fitted.model.training.items() >= (asdict(CHANGED) | {"gap_decay": None}).items()
+    fitted = WWSVC(0.5, solver="walrus", tol=0.1, max_iter=70, random_state=3, class_weight="balanced").fit(
+        *blobs()
+    )
+    assert (
+        fitted.model.training.items() >= (asdict(CHANGED) | {"gap_decay": None, "metric": "accuracy"}).items()
+    )
 
 
 @pytest.mark.parametrize("function", [train, race, tune])

@@ -4,28 +4,44 @@ from typing import Any
 
 import click
 
-from wwsvm_core.cli.reading import file_options, print_notes
+from wwsvm_core.cli.outputs import file_to_write, refuse_overwriting
+from wwsvm_core.cli.reading import file_options, print_findings, print_notes
 from wwsvm_core.model.file import load_model
-from wwsvm_core.model.predictions import accuracy_sentence, prediction_table
+from wwsvm_core.model.predictions import Predictions
+from wwsvm_core.support.files import written_atomically
+from wwsvm_core.support.wording import counted
 
 
 @click.command("predict")
 @click.argument("model_file", metavar="MODEL")
 @click.argument("file")
+@file_to_write(
+    "-o",
+    "--output",
+    metavar="OUT.csv",
+    help="Write FILE's own columns, then predicted, runner_up, margin and, if calibrated, probability.",
+)
 @file_options
-def command(model_file: str, file: str, reading: dict[str, Any]) -> None:
+def command(model_file: str, file: str, output: str | None, reading: dict[str, Any]) -> None:
     """Print a label for each row of FILE, one a line. FILE need not have labels.
 
     \b
     Example:
-      wwsvm predict penguins.wwsvm new_birds.csv > species.txt
+      wwsvm predict penguins.wwsvm new_birds.csv -o birds_with_species.csv
     """
+    refuse_overwriting(output, "predictions", "-o", {file: "data", model_file: "model"})
     model = load_model(model_file)
-    rows = model.read_rows(file, **reading)
-    print_notes(rows.notes)
-    table = prediction_table(model, rows)
-    one_line = {label: "\\n".join(str(label).splitlines()) for label in model.classes}
-    # As bytes, so that names print under any locale.
-    click.echo("\n".join(table.predicted.map(one_line)).encode(errors="replace"))
-    if accuracy := accuracy_sentence(table):
-        click.echo(accuracy, err=True)
+    predictions = Predictions(model, model.read_rows(file, **reading))
+    print_notes(predictions.rows.notes)
+    print_findings(predictions.faults)
+    if output:
+        print_notes(predictions.renaming_notes)
+        with written_atomically(output) as table:
+            table.write(predictions.csv())
+        click.echo(f"Saved {counted(len(predictions.answers), 'prediction')} to {output}.", err=True)
+    else:
+        one_line = {label: "\\n".join(str(label).splitlines()) for label in model.classes}
+        # As bytes, so that names print under any locale.
+        click.echo("\n".join(predictions.answers.predicted.map(one_line)).encode(errors="replace"))
+    if predictions.quality:
+        click.echo(predictions.accuracy_sentence, err=True)

@@ -7,8 +7,10 @@ import click
 
 from wwsvm_core.cli import training
 from wwsvm_core.cli.options import settings_options
-from wwsvm_core.cli.reading import reading_options
+from wwsvm_core.cli.reading import print_findings, reading_options
+from wwsvm_core.experiments.diagnosis import diagnose
 from wwsvm_core.experiments.racing import Race, race
+from wwsvm_core.model.quality import METRICS
 from wwsvm_core.training.advice import columns_named
 from wwsvm_core.training.settings import Settings
 from wwsvm_core.training.solvers import SOLVERS
@@ -47,7 +49,7 @@ def command(
       wwsvm race letter.scale -C 0.25 --gap-decay 0.009
     """
     training.spare_inputs(None, file, test, history=history)
-    rows, test_rows = training.read_rows_to_train(file, test, holdout, settings.seed, reading)
+    rows, test_rows, notes = training.read_rows_to_train(file, test, holdout, settings.seed, reading)
     with training.progress("Racing") as show, columns_named(lambda: rows.feature_names):
 
         def watch(contest: Race) -> None:
@@ -59,12 +61,15 @@ def command(
         )
     if history:
         training.save_history(contest.history, history)
-    table = contest.standings.rename(columns={"accuracy": "test_accuracy"})
+    table = contest.standings.rename(columns={metric: f"test_{metric}" for metric in METRICS})
+    diagnosis = diagnose(min(contest.results.values(), key=lambda result: result.gap), rows, test_rows)
+    print_findings(diagnosis.notes)
     if as_json:
         solvers = json.loads(table.set_index("solver").to_json(orient="index", double_precision=15))
-        training.print_facts(
-            {"solvers": solvers, "target_gap": contest.target_gap, "verdict": contest.verdict}, True
-        )
+        facts = {"solvers": solvers, "target_gap": contest.target_gap, "verdict": contest.verdict}
+        training.print_facts(facts | {"notes": notes + diagnosis.notes}, True)
     else:
         click.echo(table.dropna(axis=1).to_string(index=False, float_format="{:.6g}".format))
+        if test_rows:
+            click.echo(diagnosis.quality.context, err=True)
         click.echo(f"\n{contest.verdict}")

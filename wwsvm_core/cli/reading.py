@@ -10,6 +10,7 @@ import click
 from wwsvm_core.data.dataset import Dataset, read_dataset
 from wwsvm_core.data.options import ROLES, ColumnOptions, FileOptions
 from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.wording import Caution
 
 Command = Callable[..., Any]
 
@@ -75,6 +76,12 @@ def read_test_file(path: str, training: Dataset, reading: dict[str, Any]) -> Dat
 def print_notes(notes: list[str], prefix: str = "Note") -> None:
     for note in notes:
         click.echo(f"{prefix}: {note}", err=True)
+
+
+def print_findings(notes: list[str]) -> None:
+    """Notes on a model, of which a caution must not be read as one more remark."""
+    for note in notes:
+        print_notes([note], "Caution" if isinstance(note, Caution) else "Note")
 
 
 def _gathered(command: Command, options: list[Any]) -> Command:

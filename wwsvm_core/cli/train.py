@@ -7,6 +7,7 @@ import click
 from wwsvm_core.cli import training
 from wwsvm_core.cli.options import settings_options
 from wwsvm_core.cli.reading import reading_options
+from wwsvm_core.experiments.folds import FOLDS
 from wwsvm_core.training.run import train
 from wwsvm_core.training.settings import Settings
 
@@ -16,6 +17,7 @@ from wwsvm_core.training.settings import Settings
 @training.test_option
 @training.holdout_option
 @settings_options(train)
+@click.option("--calibrate", is_flag=True, help=f"Give the model probabilities, by {FOLDS} more fits.")
 @training.output_option
 @training.history_option
 @training.json_option
@@ -25,6 +27,7 @@ def command(
     test: str | None,
     holdout: float,
     settings: Settings,
+    calibrate: bool,
     output: str | None,
     history: str | None,
     as_json: bool,
@@ -37,5 +40,6 @@ def command(
       wwsvm train penguins.csv --holdout 0.2 -C 0.5 -o penguins.wwsvm
     """
     training.spare_inputs(output, file, test, history=history)
-    rows, test_rows = training.read_rows_to_train(file, test, holdout, settings.seed, reading)
-    training.print_facts(training.fit(rows, test_rows, settings, output, history), as_json)
+    rows = training.read_rows_to_train(file, test, holdout, settings.seed, reading)
+    facts = training.fit(rows, settings, output, history, FOLDS if calibrate else None)
+    training.print_facts(facts, as_json)

@@ -3,7 +3,7 @@
 import json
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,51 +11,39 @@ import click
 import pandas as pd
 from tqdm import tqdm
 
-from wwsvm_core.cli.reading import print_notes, read_test_file
+import wwsvm_core
+from wwsvm_core.cli.outputs import file_to_write, refuse_overwriting
+from wwsvm_core.cli.reading import print_findings, print_notes, read_test_file
 from wwsvm_core.data.dataset import Dataset, read_dataset
-from wwsvm_core.data.splitting import hold_out
+from wwsvm_core.data.splitting import HoldOut, hold_out
+from wwsvm_core.experiments.calibration import calibrate
+from wwsvm_core.experiments.diagnosis import Diagnosis, diagnose
 from wwsvm_core.model.file import save_model
+from wwsvm_core.model.probabilities import calibration_error
 from wwsvm_core.support.errors import InputError
-from wwsvm_core.support.files import require_writable, written_atomically
+from wwsvm_core.support.files import written_atomically
 from wwsvm_core.training.advice import columns_named
-from wwsvm_core.training.run import new_run
+from wwsvm_core.training.result import Result
+from wwsvm_core.training.run import Run, new_run
 from wwsvm_core.training.settings import Settings
+
+_SHARES = ("accuracy", "f1_macro", "share")
+_JSON_ONLY = ("notes", "seed", "version")
 
 test_option = click.option("--test", metavar="FILE", help="Rows to score the model on.")
 holdout_option = click.option(
     "--holdout", default=0.0, help="Score on this share of FILE instead, such as 0.2."
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
-output_option = click.option(
-    "-o",
-    "--output",
-    metavar="MODEL",
-    type=click.Path(dir_okay=False),
-    callback=lambda context, parameter, path: _writable(path),
-    help="Save the model to this file.",
+output_option = file_to_write("-o", "--output", metavar="MODEL", help="Save the model to this file.")
+history_option = file_to_write(
+    "--history", metavar="OUT.csv", help="Write each epoch's seconds, primal, dual and gap to this file."
 )
-history_option = click.option(
-    "--history",
-    metavar="OUT.csv",
-    type=click.Path(dir_okay=False),
-    callback=lambda context, parameter, path: _writable(path),
-    help="Write each epoch's seconds, primal, dual and gap to this file.",
-)
-
-
-def _writable(path: str | None) -> str | None:
-    if path:
-        require_writable(path)  # before the training, not after it
-    return path
 
 
 def spare_inputs(output: str | None, *inputs: str | None, history: str | None = None) -> None:
-    existing = [path for path in inputs if path and Path(path).exists()]
     for path, what, flag in (output, "model", "-o"), (history, "history", "--history"):
-        if path and Path(path).exists() and any(map(Path(path).samefile, existing)):
-            raise InputError(
-                f"The {what} would overwrite the data in {path}. Choose another name after {flag}."
-            )
+        refuse_overwriting(path, what, flag, dict.fromkeys(inputs, "data"))
     if output and history and Path(output).resolve() == Path(history).resolve():
         raise InputError(f"The model and the history would both go to {output}. Give them two names.")
 
@@ -68,7 +56,7 @@ def save_history(history: pd.DataFrame, path: str) -> None:
 
 def read_rows_to_train(
     file: str, test_file: str | None, holdout: float, seed: int, reading: dict[str, Any]
-) -> tuple[Dataset, Dataset | None]:
+) -> HoldOut:
     if test_file and holdout:
         raise InputError("Give either --test or --holdout, not both.")
     data = read_dataset(file, **reading)
@@ -76,10 +64,10 @@ def read_rows_to_train(
     if test_file:
         test = read_test_file(test_file, data, reading)
         print_notes(test.notes, "Note on the test file")
-        return data, test
+        return HoldOut(data, test, [*data.notes, *(f"In the test file: {note}" for note in test.notes)])
     train, held, notes = hold_out(data, holdout, seed)
     print_notes(notes)
-    return train, held
+    return HoldOut(train, held, [*data.notes, *notes])
 
 
 @contextmanager
@@ -101,17 +89,26 @@ def progress(title: str) -> Iterator[Callable[[float, str], None]]:
 
 
 def fit(
-    train: Dataset, test: Dataset | None, settings: Settings, output: str | None, history: str | None = None
+    rows: HoldOut,
+    settings: Settings,
+    output: str | None,
+    history: str | None = None,
+    folds: int | None = None,
 ) -> dict[str, Any]:
-    """Train, save if asked to, and return the facts to print."""
+    """Train, calibrate on so many `folds` if given, save if asked to, and return the facts to print."""
+    train, test, notes = rows
     with columns_named(lambda: train.feature_names):
         run = new_run(train.X, train.y, settings)
     with progress("Training") as show:
         result = run.finish(lambda record: show(run.progress, f"epoch {record.epoch}, gap {record.gap:.3g}"))
     if not run.history:
         raise click.Abort  # An untrained model must not replace a saved one.
+    if folds:
+        result = _calibrated(run, result, train, folds)
+    diagnosis = diagnose(result, train, test)
+    print_findings(diagnosis.notes)
     if output:
-        save_model(result, output, data=train)
+        save_model(diagnosis.model_to_share, output)
         click.echo(f"Saved the model to {output}.", err=True)
     if history:
         save_history(result.history.assign(solver=result.solver)[["solver", *result.history]], history)
@@ -123,9 +120,37 @@ def fit(
         "primal": result.primal,
         "dual": result.dual,
         "converged": result.converged,
-        "train_accuracy": run.model.accuracy(train.X, train.y),
-        "test_accuracy": run.model.accuracy(test.X, test.y) if test else None,
+        **_scores(diagnosis, settings.metric),
+        "notes": [*notes, *([] if run.converged else [run.limit_advice()]), *diagnosis.notes],
+        "seed": settings.seed,
+        "version": wwsvm_core.__version__,
     }
+
+
+def _calibrated(run: Run, result: Result, train: Dataset, folds: int) -> Result:
+    """Ctrl-C, in the training or here, keeps the model as it is."""
+    if run.converged or run.stalled or len(run.history) == run.settings.max_epochs:
+        with suppress(KeyboardInterrupt), progress("Calibrating") as show:
+            show(0, f"{folds} more fits")
+            return calibrate(result, train, folds=folds)
+    print_notes(["Interrupted, so the model has no probabilities."], "Warning")
+    return result
+
+
+def _scores(diagnosis: Diagnosis, metric: str) -> dict[str, float | None]:
+    """The same keys with test rows and without."""
+    metrics = dict.fromkeys(["accuracy", "balanced_accuracy", metric])
+    scores: dict[str, float | None] = {}
+    for part, quality in (
+        ("train", diagnosis.training_quality),
+        ("test", diagnosis.test and diagnosis.quality),
+    ):
+        scores |= {f"{part}_{name}": quality.score(name) if quality else None for name in metrics}
+    scores["commonest_class_share"] = diagnosis.commonest_share
+    if calibration := diagnosis.model.calibration:
+        scores["temperature"] = calibration.temperature
+        scores["calibration_error"] = calibration_error(diagnosis.reliability)
+    return scores
 
 
 def print_facts(facts: dict[str, Any], as_json: bool) -> None:
@@ -133,10 +158,8 @@ def print_facts(facts: dict[str, Any], as_json: bool) -> None:
         click.echo(json.dumps(facts, indent=2))
         return
     for name, value in facts.items():
-        if value is not None:
+        if value is not None and name not in _JSON_ONLY:
             shown = (
-                f"{value:{'.2%' if name.endswith('accuracy') else '.6g'}}"
-                if isinstance(value, float)
-                else value
+                f"{value:{'.2%' if name.endswith(_SHARES) else '.6g'}}" if isinstance(value, float) else value
             )
-            click.echo(f"{name.replace('_', ' ') + ':':<16}{shown}")
+            click.echo(f"{name.replace('_', ' ') + ':':<25}{shown}")

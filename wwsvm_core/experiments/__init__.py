@@ -8,6 +8,7 @@ __all__, __getattr__, __dir__ = lazy_names(
         "load_sample": "..data.samples",
         "hold_out": "..data.splitting",
         "diagnose": ".diagnosis",
+        "calibrate": ".calibration",
         "certify": ".certifying",
         "trajectories": ".paper.grid",
         "time_ratios": ".paper.grid",

@@ -22,9 +22,12 @@ from sklearn.svm import LinearSVC
 from threadpoolctl import threadpool_limits
 
 from wwsvm_core.experiments.folds import Fold, Score
+from wwsvm_core.model.quality import Quality
 from wwsvm_core.support.interruption import checkpoint
 from wwsvm_core.support.matrices import Matrix
+from wwsvm_core.training.class_weights import class_weighted
 from wwsvm_core.training.clock import Clock
+from wwsvm_core.training.settings import Settings
 
 
 class BaselineError(Exception):
@@ -57,18 +60,23 @@ def _with_32_bit_indices(X: Matrix) -> Matrix:
     return sparse.csr_matrix((X.data, X.indices, X.indptr), shape=X.shape)  # It picks the narrowest that fit.
 
 
-def _fit(model: str, C: float, fold: Fold, seed: int) -> Score:
+def _fit(model: str, C: float, fold: Fold, settings: Settings) -> Score:
     X, y, scoring_X, scoring_y = fold.matrices()
     X = _with_32_bit_indices(X)
-    classifier = BASELINES[model][0](C=C, fit_intercept=False, random_state=seed % 2**32)
+    classifier = BASELINES[model][0](C=C, fit_intercept=False, random_state=settings.seed % 2**32)
+    weights = None
+    if settings.class_weight is not None:
+        # By row: given as class_weight, one-vs-rest would weight only the "one" of each problem.
+        classes, labels = np.unique(y, return_inverse=True)
+        weights = class_weighted(np.ones(len(y)), labels, classes, settings.class_weight)
     clock = Clock()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         with clock:
-            classifier.fit(X, y)
+            classifier.fit(X, y, sample_weight=weights)
     converged = not any(issubclass(warning.category, ConvergenceWarning) for warning in caught)
-    accuracy = float((classifier.predict(scoring_X) == scoring_y).mean())
-    return Score(model, C, fold.number, accuracy, clock.seconds, converged)
+    quality = Quality.of(scoring_y, classifier.predict(scoring_X))
+    return Score.of(model, C, fold.number, quality, clock.seconds, converged)
 
 
 def _await(future: Future, seconds: float, process: psutil.Process | None = None) -> float:
@@ -96,14 +104,16 @@ def _process_of(worker: ProcessPoolExecutor) -> psutil.Process | None:
     return None
 
 
-def baseline_scores(model: str, folds: Sequence[Fold], seed: int, time_cap: float) -> Iterator[Score]:
+def baseline_scores(
+    model: str, folds: Sequence[Fold], settings: Settings, time_cap: float
+) -> Iterator[Score]:
     """From the smallest C up, which is from the quickest fit up, until the grid or the time is used."""
     worker = ProcessPoolExecutor(max_workers=1, initializer=_use_one_thread)
     try:
         for C in BASELINES[model][1]:
             for fold in folds:
                 process = _process_of(worker)
-                score = worker.submit(_fit, model, C, fold, seed)
+                score = worker.submit(_fit, model, C, fold, settings)
                 time_cap = _await(score, time_cap, process)
                 if not score.done():
                     return

@@ -1,6 +1,6 @@
 """What a trained model got right and wrong, and what its β says about the data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,8 +8,12 @@ import pandas as pd
 from scipy import sparse
 
 from wwsvm_core.data.dataset import Dataset, require_dataset, require_test_rows
+from wwsvm_core.experiments.repeats import note_repeats, repeated_rows
 from wwsvm_core.model.model import Model
+from wwsvm_core.model.predictions import answers_for
+from wwsvm_core.model.probabilities import Bin, reliability
 from wwsvm_core.model.provenance import require_trained_on
+from wwsvm_core.model.quality import Quality
 from wwsvm_core.support.checks import require_type
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.training.problem import SMALLEST_NORM
@@ -48,9 +52,69 @@ class Diagnosis:
             {"line": data.lines, "label": data.y, "predicted": classes[best], "margin": margins}
         )
 
+    @cached_property
+    def quality(self) -> Quality:
+        return Quality.of(self.predictions.label, self.predictions.predicted)
+
+    @cached_property
+    def training_quality(self) -> Quality:
+        if self.test is None:
+            return self.quality
+        return Quality.of(self.train.y, self.model.predict(self.train.X))
+
     @property
     def accuracy(self) -> float:
-        return float((self.predictions.label == self.predictions.predicted).mean())
+        return self.quality.accuracy
+
+    @property
+    def balanced_accuracy(self) -> float:
+        return self.quality.balanced_accuracy
+
+    @property
+    def f1_macro(self) -> float:
+        return self.quality.f1_macro
+
+    @property
+    def commonest_share(self) -> float:
+        return self.quality.commonest_share
+
+    @cached_property
+    def never_predicted(self) -> list[object]:
+        """A class that is too rare to be among the test rows is judged on the training rows."""
+        classes, scored = self.model.classes.tolist(), self.quality
+        untested = [name for name in classes if not (scored.rows[name] or scored.chosen[name])]
+        return scored.never_predicted(classes) + self.training_quality.never_predicted(untested)
+
+    @cached_property
+    def _faults(self) -> list[str]:
+        model = self.model
+        facts = model.classes.tolist(), model.training, self.never_predicted
+        if self.test is not None:
+            return self.quality.cautions("the test rows", *facts)
+        out_of_fold = model.calibration.accuracy if model.calibration else None
+        return self.quality.cautions("the training rows", *facts, out_of_fold)
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """Why not to trust the model, or its score, and what to try next."""
+        if self.test is None:
+            return self._faults
+        right = (self.predictions.label == self.predictions.predicted).to_numpy()
+        return self._faults + note_repeats(repeated_rows(self.train, self.test), right)
+
+    @property
+    def model_to_share(self) -> Model:
+        """With its preparation, and with its faults, which whoever predicts with it is then told."""
+        return replace(self.model, preparation=self.train.preparation, cautions=tuple(self._faults))
+
+    @cached_property
+    def reliability(self) -> tuple[Bin, ...]:
+        """On the test rows. Without any, out of fold: on its own training rows a model is too sure."""
+        out_of_fold = self.model.required_calibration().reliability
+        if self.test is None:
+            return out_of_fold
+        answers = answers_for(self.model, self.test.X)
+        return reliability(answers.probability.to_numpy(), (answers.predicted == self.test.y).to_numpy())
 
     @cached_property
     def confusion(self) -> pd.DataFrame:

@@ -12,6 +12,7 @@ from wwsvm_core.experiments.laps import Lap, format_seconds, is_milestone, too_c
 from wwsvm_core.experiments.names import SOLVER_NAMES
 from wwsvm_core.experiments.race_explanation import explain
 from wwsvm_core.model.model import Model
+from wwsvm_core.model.quality import Quality
 from wwsvm_core.subproblem.contract import BlockSolver
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.memory import require_memory
@@ -40,6 +41,8 @@ def _checked_test(test: Any, model: Model) -> tuple[Any, np.ndarray] | None:
 class Race:
     """`history`, `results` and `verdict` describe the race so far, also while another thread runs it."""
 
+    _metric = Settings.metric  # for a race that the first release pickled
+
     def __init__(
         self,
         X: Any,
@@ -55,6 +58,8 @@ class Race:
         self._max_epochs, self._test = settings.max_epochs, _checked_test(test, runs[0].model)
         self._laps: list[Lap] = []
         self._tracks: dict[str, list[Lap]] = {name: [] for name in self._runs}  # The same laps, by solver.
+        self._metric = settings.metric
+        self._metric_scores: dict[str, float] = {}  # each solver's latest, on the test rows
         self.target_gap: float | None = None
 
     def _advance(self) -> Iterator[Lap]:
@@ -98,7 +103,10 @@ class Race:
         if not (self._test and run.latest and due):
             return np.nan
         X, labels = self._test
-        return float(np.mean(run.model.best_classes(X) == labels))
+        predicted = run.model.best_classes(X)
+        if self._metric != "accuracy":
+            self._metric_scores[run.solver.name] = Quality.of(labels, predicted).score(self._metric)
+        return float(np.mean(predicted == labels))
 
     @property
     def progress(self) -> float:
@@ -110,9 +118,11 @@ class Race:
 
     @property
     def standings(self) -> pd.DataFrame:
-        """Each solver's last row of the history, and whether it has converged."""
+        """Each solver's last row of the history, its test score by the metric, and if it has converged."""
         last = {name: laps[-1] for name, laps in self._tracks.items() if laps}
         table = pd.DataFrame(list(last.values()), columns=Lap._fields)
+        if self._metric != "accuracy":
+            table[self._metric] = [self._metric_scores.get(name, np.nan) for name in last]
         return table.assign(converged=[self._runs[name].converged for name in last])
 
     @property

@@ -3,8 +3,10 @@
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
+from functools import reduce
 from itertools import chain
+from operator import add
 from typing import Any
 
 import numpy as np
@@ -16,23 +18,42 @@ from numpy.typing import ArrayLike
 from wwsvm_core.data.dataset import Dataset
 from wwsvm_core.data.splitting import stratified_folds
 from wwsvm_core.experiments.baselines import BASELINES, BaselineError, baseline_scores
-from wwsvm_core.experiments.folds import Fold, Score
-from wwsvm_core.experiments.grids import PAPER_GRID
+from wwsvm_core.experiments.calibration import calibrate
+from wwsvm_core.experiments.folds import FOLDS, Fold, Rows, Score, labels_of, rows_to_fold
+from wwsvm_core.experiments.grids import PAPER_GRID, format_C
 from wwsvm_core.experiments.names import OUR_MODEL
+from wwsvm_core.model.file import as_model
+from wwsvm_core.model.quality import FOLDS_ROWS, METRICS, Quality
 from wwsvm_core.support.checks import finite_vector, positive_number, whole_number
 from wwsvm_core.support.errors import InputError
-from wwsvm_core.support.matrices import as_matrix
-from wwsvm_core.training.problem import make_problem
-from wwsvm_core.training.run import new_run
+from wwsvm_core.training.result import Result
+from wwsvm_core.training.run import new_run, train
 from wwsvm_core.training.settings import Settings, takes_options
 
 
 class Tuning:
     """Describes the search so far, also while another thread runs it."""
 
-    def __init__(self, grids: dict[str, Sequence[float]], folds: int, notes: list[str]) -> None:
+    # A search that the first release pickled has neither.
+    _settings = Settings()
+    _rows: Rows | None = None
+
+    def __init__(
+        self,
+        grids: dict[str, Sequence[float]],
+        folds: int,
+        notes: list[str],
+        settings: Settings = _settings,
+        rows: Rows | None = None,
+    ) -> None:
+        self._settings, self._rows = settings, rows
         self._grids, self._folds, self._notes = grids, folds, notes
         self._scores: list[Score] = []
+
+    @property
+    def metric(self) -> str:
+        """The column of the tables that the search chooses by, and that `spread` is of."""
+        return self._settings.metric
 
     @property
     def progress(self) -> float:
@@ -45,8 +66,8 @@ class Tuning:
 
     @property
     def scores(self) -> pd.DataFrame:
-        """A row for each fit: model, C, fold, accuracy, seconds and converged."""
-        return pd.DataFrame(self._scores[:], columns=Score._fields)
+        """A row for each fit: model, C, fold, accuracy, seconds, converged, and the other metrics."""
+        return pd.DataFrame(self._scores[:], columns=Score._fields).drop(columns="quality")
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -59,13 +80,21 @@ class Tuning:
         return (
             scores[fair]
             .groupby(["model", "C"], sort=False, as_index=False)
-            .agg(accuracy=("accuracy", "mean"), spread=("accuracy", "std"), seconds=("seconds", "mean"))
+            .agg(
+                accuracy=("accuracy", "mean"),
+                spread=(self.metric, "std"),
+                seconds=("seconds", "mean"),
+                balanced_accuracy=("balanced_accuracy", "mean"),
+                f1_macro=("f1_macro", "mean"),
+            )
         )
 
     @property
     def best(self) -> pd.DataFrame:
         """Each model at its best C, the smallest of any that tie; with the fits and time of its search."""
-        ranked = self.summary.round({"accuracy": 12}).sort_values(["accuracy", "C"], ascending=[False, True])
+        ranked = self.summary.round({self.metric: 12}).sort_values(
+            [self.metric, "C"], ascending=[False, True]
+        )
         totals = self.scores.groupby("model", sort=False).seconds.agg(fits="size", search_seconds="sum")
         best = ranked.drop_duplicates("model").set_index("model").join(totals)
         return best.reindex([model for model in self._grids if model in best.index]).reset_index()
@@ -76,16 +105,41 @@ class Tuning:
             raise InputError("The search was stopped before its first fit ended.")
         return float(self.best.C[0])
 
+    def refit(self) -> Result:
+        """Train on all the rows at the best C. The model is calibrated, with a data set's preparation."""
+        if self._rows is None:
+            raise InputError("This search was saved without its rows. Call train with its best_C instead.")
+        rows, options = self._rows, self._settings.for_refit(self.best_C).keywords_for(train)
+        if not isinstance(rows, Dataset):
+            return calibrate(train(*rows, **options), *rows, folds=self._folds)
+        result = calibrate(train(rows.X, rows.y, **options), rows, folds=self._folds)
+        return replace(result, model=replace(as_model(result, rows), cautions=tuple(self._cautions)))
+
+    @property
+    def quality(self) -> Quality | None:
+        """Of our model at its best C, over the rows of all the folds that have run."""
+        best = (OUR_MODEL, self.best_C) if self._scores else None
+        folds = [
+            score.quality for score in self._scores[:] if (score.model, score.C) == best and score.quality
+        ]
+        return reduce(add, folds) if folds else None
+
+    @property
+    def _cautions(self) -> list[str]:
+        if not (quality := self.quality):
+            return []
+        return quality.cautions(FOLDS_ROWS, sorted(quality.rows), asdict(self._settings))
+
     @property
     def verdict(self) -> str:
         if not self._scores:
             return "No fit has ended."
         best = self.best
         ours, rivals = best.iloc[0], best.iloc[1:]
-        score = f"a cross-validated accuracy of {ours.accuracy:.1%}{self._our_extent(ours.fits)}"
-        sentences = [f"The best C is {ours.C:g}, with {score}."]
+        score = f"a cross-validated {METRICS[self.metric]} of {ours[self.metric]:.1%}"
+        sentences = [f"The best C is {ours.C:g}, with {score}{self._our_extent(ours.fits)}."]
         if not rivals.empty:
-            sentences.append(_comparison(ours, rivals))
+            sentences.append(_comparison(ours, rivals, self.metric))
         return " ".join(sentences + self._baselines_extent(rivals))
 
     def _our_extent(self, fits: int) -> str:
@@ -114,28 +168,43 @@ class Tuning:
 
     @property
     def notes(self) -> list[str]:
-        notes, scores, summary = list(self._notes), self.scores, self.summary
+        notes, scores, summary = [*self._cautions, *self._notes], self.scores, self.summary
         for model, C in self.best[["model", "C"]].itertuples(index=False):
-            tried = summary.C[summary.model == model]
-            if len(tried) > 1 and C in (tried.min(), tried.max()):
-                side = "smaller" if tried.min() == C else "larger"
-                grid = self._grids[model]
-                where = "at the grid's edge" if C in (min(grid), max(grid)) else "the last that was tried"
-                notes.append(f"{model}: the best C, {C:g}, is {where}. A {side} one may be better.")
+            notes += self._note_grid(model, C, summary[summary.model == model].set_index("C"))
         for model, converged in scores.groupby("model", sort=False).converged:
             if failed := (~converged).sum():
                 notes.append(f"{model}: {failed} of {len(converged)} fits did not converge.")
         return notes
 
+    def _note_grid(self, model: str, best_C: float, tried: pd.DataFrame) -> list[str]:
+        """A wider grid is advised only where the score still climbs towards its edge."""
+        if len(tried) == 1:
+            return []
+        means, noise = tried[self.metric], np.nan_to_num(tried.spread[best_C])
+        level = tried.index[means >= means[best_C] - noise - 1e-12]
+        if 2 * len(level) > len(tried):
+            which = "all" if len(level) == len(tried) else f"{len(level)} of the"
+            span = f"from {format_C(level.min())} to {format_C(level.max())}"
+            note = (
+                f"{model}: {which} {len(tried)} values of C, {span}, score within the folds' noise "
+                f"({100 * noise:.2g} points) of each other. Any of them will do."
+            )
+            return [note] if model == OUR_MODEL else []
+        if best_C not in (tried.index.min(), tried.index.max()):
+            return []
+        side, grid = "smaller" if best_C == tried.index.min() else "larger", self._grids[model]
+        where = "at the grid's edge" if best_C in (min(grid), max(grid)) else "the last that was tried"
+        return [f"{model}: the best C, {best_C:g}, is {where}. A {side} one may be better."]
+
     def __repr__(self) -> str:
         return f"<Tuning: {self.verdict}>"
 
 
-def _comparison(ours: pd.Series, rivals: pd.DataFrame) -> str:
-    rival = rivals.loc[rivals.accuracy.idxmax()]
-    lead = rival.accuracy - ours.accuracy
+def _comparison(ours: pd.Series, rivals: pd.DataFrame, metric: str) -> str:
+    rival = rivals.loc[rivals[metric].idxmax()]
+    lead = rival[metric] - ours[metric]
     if lead == 0:
-        return f"It ties with {' and '.join(rivals.model[rivals.accuracy == ours.accuracy])}."
+        return f"It ties with {' and '.join(rivals.model[rivals[metric] == ours[metric]])}."
     side = "is better, by" if lead > 0 else "comes closest of the baselines, behind by"
     doubt = ", which is within the spread over folds" if abs(lead) < ours.spread else ""
     return f"{rival.model} {side} {100 * abs(lead):.2g} points{doubt}."
@@ -149,12 +218,13 @@ class Path:
     settings: Settings
 
     def scores(self, fold: Fold) -> Iterator[Score]:
-        X, y, *scoring = fold.matrices()
+        X, y, scoring_X, scoring_y = fold.matrices()
         run = None
         for C in self.Cs:
             run = run.continued_at(C) if run else new_run(X, y, replace(self.settings, C=C))
             (last,) = deque(run.epochs(), maxlen=1)
-            yield Score(OUR_MODEL, C, fold.number, run.model.accuracy(*scoring), last.seconds, run.converged)
+            quality = Quality.of(scoring_y, run.model.predict(scoring_X))
+            yield Score.of(OUR_MODEL, C, fold.number, quality, last.seconds, run.converged)
 
     def all_scores(self, fold: Fold) -> list[Score]:
         return list(self.scores(fold))
@@ -178,7 +248,7 @@ def tune(
     y: ArrayLike | None = None,
     *,
     Cs: ArrayLike = PAPER_GRID,
-    folds: int = 5,
+    folds: int = FOLDS,
     baselines: bool = False,
     time_cap: float = 30.0,
     n_jobs: int | None = None,
@@ -196,11 +266,12 @@ def tune(
 
     Returns:
         A search with `best_C`, `verdict`, `notes`, `progress`, and the tables `scores`, `summary` and `best`.
+        Its `refit()` trains at the best C, and calibrates the model.
     """
     grid = sorted({positive_number("Every C", C) for C in finite_vector("Cs", Cs).tolist()})
     settings, time_cap = Settings.of_call(tune, **options), positive_number("time_cap", time_cap)
-    rows, labels = _rows_and_labels(data, y)
-    splits, notes = stratified_folds(labels, whole_number("folds", folds, 2), settings.seed)
+    rows = rows_to_fold("tune", data, y)
+    splits, notes = stratified_folds(labels_of(rows), whole_number("folds", folds, 2), settings.seed)
     parts = [Fold(number, rows, *split) for number, split in enumerate(splits, 1)]
     rivals = {model: rival_grid for model, (_, rival_grid) in BASELINES.items() if baselines}
 
@@ -209,7 +280,7 @@ def tune(
         for model, rival_grid in rivals.items():
             fits = 0
             try:
-                for score in baseline_scores(model, parts, settings.seed, time_cap):
+                for score in baseline_scores(model, parts, settings, time_cap):
                     fits += 1
                     yield score
             except BaselineError as error:  # A rival's trouble must not cost the search.
@@ -220,19 +291,10 @@ def tune(
                     f"{model} hit its cap of {time_cap:g} s after {tried} of {len(rival_grid)} values of C."
                 )
 
-    search = Tuning({OUR_MODEL: grid, **rivals}, len(parts), notes)
+    search = Tuning({OUR_MODEL: grid, **rivals}, len(parts), notes, settings, rows)
     with closing(every_score()) as scores:
         for score in scores:
             search._scores.append(score)
             if callback and callback(search):
                 break
     return search
-
-
-def _rows_and_labels(data: Any, y: ArrayLike | None) -> tuple[Dataset | tuple[Any, np.ndarray], np.ndarray]:
-    if isinstance(data, Dataset) != (y is None):
-        raise InputError("Give tune either a data set from read_dataset, or a matrix X together with y.")
-    if y is None:
-        return data, data.y
-    make_problem(data, y, Settings())  # Refuses bad input by the caller's row numbers, and not by a fold's.
-    return (as_matrix(data), np.asarray(y)), np.asarray(y)

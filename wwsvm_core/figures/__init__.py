@@ -22,6 +22,7 @@ __all__, __getattr__, __dir__ = lazy_names(
         "dual_mass": ".diagnosis",
         "beta_counts": ".diagnosis",
         "weights": ".diagnosis",
+        "reliability": ".probabilities",
         "cross_validation": ".tuning",
         "time_ratios": ".paper",
         "accuracy_table": ".paper",

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils import Tags, check_random_state
-from sklearn.utils.class_weight import compute_class_weight
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
@@ -18,7 +17,6 @@ from wwsvm_core.model.provenance import row_marks
 from wwsvm_core.model.weights import Weights
 from wwsvm_core.support.checks import whole_number
 from wwsvm_core.training.advice import columns_named
-from wwsvm_core.training.problem import checked_weights
 from wwsvm_core.training.result import Result
 from wwsvm_core.training.run import new_run, warn_unconverged
 from wwsvm_core.training.settings import Settings, options_of
@@ -74,13 +72,13 @@ class WWSVC(ClassifierMixin, BaseEstimator):
     def fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         X, labels = validate_data(self, X, y, accept_sparse="csr", dtype=np.float64)
         check_classification_targets(labels)
-        marks, weights = row_marks(X), self._row_weights(labels, sample_weight)
+        marks = row_marks(X)
         if self.fit_intercept and not _has_ones(X):
             ones = np.ones((X.shape[0], 1))
             X = sparse.hstack([X, ones], format="csr") if sparse.issparse(X) else np.hstack([X, ones])
 
         with columns_named(lambda: list(getattr(self, "feature_names_in_", []))):
-            run = new_run(X, labels, self._settings(), weights)
+            run = new_run(X, labels, self._settings(), sample_weight)
         last = getattr(self, "_result", None)
         if self.warm_start and last and mismatch(run.problem, last) is None:
             run.start_from(last)
@@ -124,16 +122,6 @@ class WWSVC(ClassifierMixin, BaseEstimator):
 
     def _checked(self, X: Any) -> Any:
         return validate_data(self, X, accept_sparse="csr", dtype=np.float64, reset=False)
-
-    def _row_weights(self, y: np.ndarray, sample_weight: ArrayLike | None) -> np.ndarray:
-        weights = checked_weights(sample_weight, len(y))
-        kept = weights > 0
-        classes, codes = np.unique(y[kept], return_inverse=True)
-        by_class = compute_class_weight(
-            self.class_weight, classes=classes, y=y[kept], sample_weight=weights[kept]
-        )
-        weights[kept] *= by_class[codes]
-        return weights
 
     def _settings(self) -> Settings:
         """scikit-learn has names of its own for two of the options."""

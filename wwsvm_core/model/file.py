@@ -8,17 +8,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import msgspec
 import numpy as np
 
 from wwsvm_core.data.dataset import Dataset, require_dataset
 from wwsvm_core.data.preparing.preparation import Preparation
 from wwsvm_core.model.migrations import StoredModel, current_version, migrated
 from wwsvm_core.model.model import Model
+from wwsvm_core.model.probabilities import Calibration
 from wwsvm_core.model.provenance import require_trained_on
 from wwsvm_core.model.weights import Weights
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.files import written_atomically
 from wwsvm_core.support.memory import require_memory
+from wwsvm_core.support.wording import Caution
 
 FORMAT = "wwsvm model"
 HEADER, WEIGHTS = "model.json", "weights.f64"
@@ -54,6 +57,8 @@ def model_bytes(model: Model) -> bytes:
         "training": model.training,
         "columns": model.columns,
         "preparation": model.preparation.to_dict() if model.preparation else None,
+        "calibration": msgspec.to_builtins(model.calibration),
+        "cautions": model.cautions,
     }
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
@@ -78,7 +83,8 @@ def save_model(model: Any, path: str | os.PathLike[str], *, data: Dataset | None
 def load_model(path: str | os.PathLike[str] | bytes) -> Model:
     """Open a model file, given as a path or as bytes.
 
-    The model has `predict`, `decision_function`, `W`, `intercept`, `classes` and `training`.
+    The model has `predict`, `predict_table`, `decision_function`, `W`, `intercept`, `classes`, `training`
+    and `cautions`. If it was calibrated, it has `predict_proba` too.
     """
     content = path if isinstance(path, bytes) else Path(path).read_bytes()
     if _looks_pickled(content):
@@ -95,7 +101,7 @@ def load_model(path: str | os.PathLike[str] | bytes) -> Model:
             return _model(migrated(_unpacked(archive)))
     except InputError:
         raise
-    except (KeyError, TypeError, ValueError, OverflowError) as error:
+    except (KeyError, TypeError, ValueError, OverflowError, msgspec.ValidationError) as error:
         raise InputError(f"The model file is damaged: {error}.") from error
     except Exception as error:  # A damaged header can name any decompressor, and each has its own error.
         raise InputError("The model file is truncated or damaged. Copy or download it again.") from error
@@ -141,7 +147,12 @@ def _model(stored: StoredModel) -> Model:
     if preparation and preparation.feature_count != len(W):
         raise ValueError("its preparation does not match its weights")
     training = _training_facts(header.get("training", {}))
-    return Model(Weights(W, intercept), np.array(classes), training, preparation, columns)
+    model = Model(Weights(W, intercept), np.array(classes), training, preparation, columns)
+    return replace(
+        model,
+        calibration=msgspec.convert(header.get("calibration"), Calibration | None),
+        cautions=tuple(map(Caution, msgspec.convert(header.get("cautions", []), list[str]))),
+    )
 
 
 def _training_facts(facts: Any) -> dict[str, Any]:

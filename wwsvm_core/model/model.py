@@ -1,6 +1,8 @@
 """A trained model: the one thing that turns rows into scores and classes."""
 
 import os
+import sys
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,9 +13,12 @@ from numpy.typing import ArrayLike
 
 from wwsvm_core.data.dataset import Dataset
 from wwsvm_core.data.preparing.preparation import NewRows, Preparation
+from wwsvm_core.model.predictions import Predictions, answers_for, beside
+from wwsvm_core.model.probabilities import Calibration, softmax
 from wwsvm_core.model.weights import Weights
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.matrices import Matrix, as_matrix
+from wwsvm_core.support.wording import Caution
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +29,8 @@ class Model:
     preparation: Preparation | None = field(default=None, repr=False)
     columns: list[str] | None = field(default=None, repr=False)  # of the DataFrame that it was trained on
     row_marks: np.ndarray | None = field(default=None, repr=False)  # See provenance.py.
+    calibration: Calibration | None = field(default=None, repr=False)
+    cautions: tuple[str, ...] = ()  # what its diagnosis found wrong with it, for whoever gets the file
 
     @property
     def W(self) -> np.ndarray:
@@ -37,7 +44,7 @@ class Model:
         """The class of each row of a raw file (a path or bytes), a DataFrame, a data set or a matrix.
 
         All but a matrix go through the stored preparation. `file_options` are `read_dataset`'s sheet,
-        header, delimiter, encoding and decimal.
+        header, delimiter, encoding and decimal. Whatever is doubtful about the rows gives a warning.
         """
         return self.classes[self.best_classes(self.matrix(rows, **file_options))]
 
@@ -49,6 +56,26 @@ class Model:
             scores[place] = block
         return scores
 
+    def predict_proba(self, rows: Any, **file_options: Any) -> np.ndarray:
+        """n × k probabilities, in the order of `classes`. The model must have been calibrated."""
+        temperature = self.required_calibration().temperature
+        return softmax(self.decision_function(rows, **file_options), temperature)
+
+    def predict_table(self, rows: Any, **file_options: Any) -> pd.DataFrame:
+        """A file's or DataFrame's own columns, then predicted, runner_up, margin and any probability."""
+        if self.preparation and _is_raw(rows):
+            return Predictions(self, self._read_with_warnings(rows, file_options)).table
+        answers = answers_for(self, self.matrix(rows, **file_options))
+        return beside(rows, answers) if isinstance(rows, pd.DataFrame) else answers
+
+    def required_calibration(self) -> Calibration:
+        if self.calibration is None:
+            raise InputError(
+                "This model has no probabilities, since it was not calibrated. Make it with "
+                "`wwsvm train --calibrate`, by tuning, or with experiments.calibrate(result, its rows)."
+            )
+        return self.calibration
+
     def accuracy(self, rows: Any, y: ArrayLike) -> float:
         return float(np.mean(self.predict(rows) == np.asarray(y)))
 
@@ -58,11 +85,17 @@ class Model:
 
     def best_classes(self, X: Matrix) -> np.ndarray:
         """For a prepared and checked matrix, the position of each row's class."""
-        return np.concatenate([scores.argmax(axis=1) for _, scores in self.score_blocks(X)])
+        best = np.empty(X.shape[0], np.intp)
+        for place, scores in self.score_blocks(X):
+            best[place] = scores.argmax(axis=1)
+        return best
 
     def matrix(self, rows: Any, **file_options: Any) -> Matrix:
         """Any kind of rows, prepared and checked."""
-        X = as_matrix(self._prepared(rows, file_options))
+        prepared = self._prepared(rows, file_options)
+        if isinstance(rows, pd.DataFrame | NewRows) and prepared.shape[0] == 0:
+            return np.empty((0, self.weights.features))
+        X = as_matrix(prepared)
         if X.shape[1] != self.weights.features:
             raise InputError(f"The model has {self.weights.features:,} features, but X has {X.shape[1]:,}.")
         if not np.isfinite(X if isinstance(X, np.ndarray) else X.data).all():
@@ -77,7 +110,14 @@ class Model:
             )
         return self.preparation.read_rows(source, **file_options)
 
+    def _read_with_warnings(self, source: Any, file_options: dict[str, Any]) -> NewRows:
+        rows = self.read_rows(source, **({} if isinstance(source, pd.DataFrame) else file_options))
+        _warn(rows.notes)
+        return rows
+
     def _prepared(self, rows: Any, file_options: dict[str, Any]) -> Any:
+        if isinstance(rows, NewRows):
+            return rows.X
         if isinstance(rows, Dataset):
             if self.preparation is None:
                 return rows.X
@@ -85,12 +125,11 @@ class Model:
                 raise InputError(
                     f"{rows.name} was not read like the training data. Give the file's path instead."
                 )
+            _warn(self.preparation.note_drift(rows.features))
             return self.preparation.transform(rows.features)
-        if isinstance(rows, pd.DataFrame):
-            return self.read_rows(rows).X if self.preparation else self._in_column_order(rows)
-        if isinstance(rows, str | bytes | os.PathLike) or hasattr(rows, "read"):
-            return self.read_rows(rows, **file_options).X
-        return rows
+        if isinstance(rows, pd.DataFrame) and not self.preparation:
+            return self._in_column_order(rows)
+        return self._read_with_warnings(rows, file_options).X if _is_raw(rows) else rows
 
     def _in_column_order(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Columns are matched by name, if those of the training rows had names."""
@@ -106,3 +145,17 @@ class Model:
             facts = state["classes"], state["training"], state["_preparation"], state["_columns"]
             state = vars(Model(weights, *facts))
         vars(self).update(state)
+
+
+def _is_raw(rows: Any) -> bool:
+    return isinstance(rows, pd.DataFrame | str | bytes | os.PathLike) or hasattr(rows, "read")
+
+
+def _warn(notes: list[str]) -> None:
+    """At the caller's line. Python shows a warning once for each line, and that must not be one of ours."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("wwsvm_core."):
+        frame, level = frame.f_back, level + 1
+    for note in notes:
+        if isinstance(note, Caution):
+            warnings.warn(str(note), stacklevel=level)

@@ -53,6 +53,11 @@ def require_trained_on(model: Model, data: Dataset) -> None:
         )
 
 
+def has_marked_rows(model: Model, X: Matrix) -> bool:
+    """Whether a bare matrix may be the one that the model was trained on."""
+    return X.shape[1] == model.weights.features and (model.row_marks is None or _has_rows(X, model.row_marks))
+
+
 def _has_rows(X: Matrix, marks: np.ndarray) -> bool:
     candidates = _projections(X)
     return all(

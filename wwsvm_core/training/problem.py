@@ -15,6 +15,7 @@ from wwsvm_core.jit.compiling import kernel
 from wwsvm_core.support.checks import finite_vector
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.matrices import Matrix, as_matrix
+from wwsvm_core.training.class_weights import class_weighted
 from wwsvm_core.training.settings import Settings
 
 LARGEST_COST = 1e100  # Beyond it, the objectives could overflow.
@@ -71,6 +72,9 @@ def make_problem(X: Any, y: ArrayLike, settings: Settings, sample_weight: ArrayL
     columns, X = list(X.columns) if named else None, as_matrix(X)
     weights = checked_weights(sample_weight, X.shape[0])
     classes, labels = _encode(y, weights > 0)
+    weights = class_weighted(weights, labels, classes, settings.class_weight)
+    if settings.class_weight and not weights.all():  # A class of weight 0 is left out whole.
+        classes, labels = _encode(y, weights > 0)
     norms = _squared_norms(X)
     kept = np.flatnonzero((weights > 0) & (norms > SMALLEST_NORM))
     if len(kept) < len(norms):

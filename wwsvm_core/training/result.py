@@ -49,6 +49,9 @@ class Result:
     def predict(self, X: Any) -> np.ndarray:
         return self.model.predict(X)
 
+    def predict_proba(self, X: Any) -> np.ndarray:
+        return self.model.predict_proba(X)
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "W" in state:  # pickled by the first release
             weights = Weights.without_intercept(state.pop("W"))

@@ -2,13 +2,15 @@
 
 import inspect
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self, TypeVar
 
+from wwsvm_core.model.quality import METRICS
 from wwsvm_core.subproblem.exact import read_number
 from wwsvm_core.support.checks import positive_number, whole_number
 from wwsvm_core.support.errors import InputError
+from wwsvm_core.training.class_weights import ClassWeight, checked_class_weight
 from wwsvm_core.training.solvers import DEFAULT_SOLVER, SOLVERS, find_solver
 from wwsvm_core.training.stopping import StoppingRule
 
@@ -21,6 +23,7 @@ class Option:
     meaning: str  # in a command's --help, a function's help() and a page's hint
     check: Callable[[str, Any], Any]  # Gets what to call the option, and a value. Returns it, or refuses.
     choices: Collection[str] = ()  # An option without choices is a number.
+    of_model: bool = False  # It says which model is wanted, so the Train and Tune pages share its value.
 
     def read(self, text: str, name: str) -> Any:
         """The value of what someone typed. `name` starts the message of a refusal."""
@@ -36,6 +39,12 @@ def _typed_number(text: str, name: str) -> float:
 
 def _solver(name: str, value: Any) -> Any:
     find_solver(value)
+    return value
+
+
+def _metric(name: str, value: Any) -> str:
+    if not (isinstance(value, str) and value in METRICS):
+        raise InputError(f"{name} must be one of {', '.join(METRICS)}, not {value!r}.")
     return value
 
 
@@ -92,6 +101,22 @@ class Settings:
         meaning="Seeds the rows' order and any split.",
         check=lambda name, value: whole_number(name, value, 0),
     )
+    class_weight: ClassWeight = _option(  # noqa: RUF009 (it makes a field)
+        None,
+        label="Class weights",
+        meaning="With balanced, a rare class counts as much in all as a common one.",
+        check=checked_class_weight,
+        choices=("none", "balanced"),
+        of_model=True,
+    )
+    metric: str = _option(
+        "accuracy",
+        label="Metric",
+        meaning="The score that tuning chooses by, and that is reported beside accuracy.",
+        check=_metric,
+        choices=METRICS,
+        of_model=True,
+    )
 
     def __post_init__(self) -> None:
         for name, option in OPTIONS.items():
@@ -104,6 +129,12 @@ class Settings:
     def for_refit(self, C: float) -> Self:
         """From a search's settings, those of its last fit, which is allowed the usual number of epochs."""
         return replace(self, C=C, max_epochs=Settings.max_epochs)
+
+    @classmethod
+    def of_model(cls, training: Mapping[str, Any]) -> Self:
+        """From a model's training facts. A user's own solver gives the optimum that ours does."""
+        options = {name: training[name] for name in OPTIONS if name in training}
+        return cls(**options | ({} if training.get("solver") in SOLVERS else {"solver": DEFAULT_SOLVER}))
 
     @classmethod
     def of_call(cls, function: Callable[..., Any], **options: Any) -> Self:

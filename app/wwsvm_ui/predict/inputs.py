@@ -3,13 +3,12 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import pandas as pd
 import streamlit as st
 
 from wwsvm_core.experiments.names import SOLVER_NAMES
-from wwsvm_core.model.file import as_model, load_model
+from wwsvm_core.model.file import load_model
 from wwsvm_core.model.model import Model
-from wwsvm_core.model.predictions import prediction_table
+from wwsvm_core.model.predictions import Predictions
 from wwsvm_core.support.errors import InputError
 from wwsvm_ui.data.file_options import file_controls
 from wwsvm_ui.data.reading import Memo
@@ -52,16 +51,17 @@ class PredictionInputs:
         trial = visitors(Trials).current
         if self._uploaded or trial is None or (contest := trial.ended_race) is None:
             return self._uploaded
-        result = trial.diagnosis(contest).result
+        diagnosis = trial.diagnosis(contest)
+        result = diagnosis.result
         source = (
             f"{SOLVER_NAMES[result.solver]}’s model from run {trial.number} on Train: {trial.description}"
         )
-        return NamedModel(as_model(result, trial.data.train), source, (source, len(result.history)))
+        return NamedModel(diagnosis.model_to_share, source, (source, len(result.history)))
 
-    def predictions(self, model: NamedModel, rows: RowsFile) -> tuple[pd.DataFrame, list[str]]:
-        def predict() -> tuple[pd.DataFrame, list[str]]:
+    def predictions(self, model: NamedModel, rows: RowsFile) -> Predictions:
+        def predict() -> Predictions:
             read = model.model.read_rows(rows.file.data, **rows.keywords)
-            return prediction_table(model.model, read), read.notes
+            return Predictions(model.model, read)
 
         key = model.identity, rows.identity, rows.keywords
         return self._memo.once(rows.identity, key, predict, size=len(rows.file.data))

@@ -1,43 +1,70 @@
 """The Predict page's account of its model, and the predictions."""
 
+import pandas as pd
 import streamlit as st
 
+from wwsvm_core.data.formats.contents import distinct_names
 from wwsvm_core.experiments.grids import format_C
-from wwsvm_core.model.predictions import accuracy_sentence
-from wwsvm_core.support.wording import Caution, listed
+from wwsvm_core.figures.probabilities import reliability_figure
+from wwsvm_core.model.predictions import Predictions
+from wwsvm_core.support.wording import counted, listed
 from wwsvm_ui.data.source import RowsFile
 from wwsvm_ui.predict.inputs import NamedModel, PredictionInputs
-from wwsvm_ui.widgets.downloads import csv_with_source, download_button, file_name
-from wwsvm_ui.widgets.messages import escape_markdown
+from wwsvm_ui.widgets.chart import chart
+from wwsvm_ui.widgets.downloads import download_button, file_name
+from wwsvm_ui.widgets.messages import escape_markdown, show_verdict
 
-MOST_SHOWN = 10_000
+MOST_SHOWN, MOST_OWN_COLUMNS = 2_000, 20
 
 
 def show_model(named: NamedModel) -> None:
     model = named.model
     facts = [
         f"{named.source}.",
-        f"It has the classes {listed(model.classes.tolist(), 4)}, {len(model.W):,} prepared features and "
-        f"C = {format_C(model.training['C'])}.",
+        f"It has the classes {listed(model.classes.tolist(), 4)} "
+        f"and {model.weights.features:,} prepared features.",
     ]
-    if not model.training["converged"]:
+    if "C" in model.training:
+        facts.append(f"Its C is {format_C(model.training['C'])}.")
+    if not model.training.get("converged", True):
         facts.append("It was stopped before it converged.")
+    if not model.calibration:
+        facts.append("It gives no probabilities: a model that is refitted on the Tune page does.")
     st.markdown(f"**Model:** {escape_markdown(' '.join(facts))}")
 
 
 def show_predictions(inputs: PredictionInputs, model: NamedModel, rows: RowsFile) -> None:
-    table, notes = inputs.predictions(model, rows)
-    name = rows.file.name
-    st.success(f"Predicted {len(table):,} rows of {escape_markdown(name)}. {accuracy_sentence(table) or ''}")
-    for note in notes:
-        (st.warning if isinstance(note, Caution) else st.markdown)(escape_markdown(note))
-    download_button(
-        "Predictions",
-        file_name(name.partition(".")[0], "predictions", ending="csv"),
-        lambda: csv_with_source(table, f"{name}, predicted by {model.source}"),
+    found, name = inputs.predictions(model, rows), rows.file.name
+    answers = found.answers
+    verdict = f"Predicted {counted(len(answers), 'row')} of {name}. {found.accuracy_sentence}"
+    notes = [*found.rows.notes, *found.faults, *found.renaming_notes]
+    show_verdict(verdict, notes, tested=False)  # These may be the very rows that it was trained on.
+    with st.container(horizontal=True, vertical_alignment="center"):
+        download_button(
+            "Predictions", file_name(name.partition(".")[0], "predictions", ending="csv"), found.csv
+        )
+        st.caption("Your own columns, and then the model's. The margin is its lead over the runner-up.")
+    table, summary = st.columns([3, 2], gap="medium")
+    with table:
+        _table(found)
+    with summary:
+        if calibration := model.model.calibration:
+            bins, kind = (
+                (found.reliability, "labelled") if found.quality else (calibration.reliability, "out-of-fold")
+            )
+            chart(reliability_figure(bins, kind), key="predict_reliability", height=300)
+        st.dataframe(answers.predicted.astype(str).value_counts().rename("rows"))
+
+
+def _table(found: Predictions) -> None:
+    """The answers come first here, or a wide file would push them out of sight."""
+    own = found.rows.own_columns.iloc[:MOST_SHOWN, :MOST_OWN_COLUMNS].astype("string")
+    answers = found.answers.head(MOST_SHOWN).astype({"predicted": "string", "runner_up": "string"})
+    table = pd.concat([answers, own], axis="columns").set_axis(
+        pd.Index(found.rows.lines[:MOST_SHOWN], name="line")
     )
-    predictions, counts = st.columns([3, 2], gap="medium")
-    predictions.dataframe(table.head(MOST_SHOWN).set_index("line").astype("string"))
-    if len(table) > MOST_SHOWN:
-        predictions.caption(f"The first {MOST_SHOWN:,} rows. The download has them all.")
-    counts.dataframe(table.predicted.astype(str).value_counts().rename("rows"))
+    table.columns = distinct_names(["line", *table.columns], [])[1:]
+    number = st.column_config.NumberColumn
+    st.dataframe(table, column_config={"margin": number(format="%.2f"), "probability": number(format="%.3f")})
+    if len(found.answers) > MOST_SHOWN or own.shape[1] < found.rows.own_columns.shape[1]:
+        st.caption("This is a part of the table. The download has it all.")

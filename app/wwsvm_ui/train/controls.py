@@ -15,7 +15,7 @@ from wwsvm_ui.data.choice import Choice
 from wwsvm_ui.data.picker import start_button
 from wwsvm_ui.data.source import ChosenData
 from wwsvm_ui.train.options import TypedOptions
-from wwsvm_ui.train.trials import Trials
+from wwsvm_ui.train.trials import Trial, Trials
 from wwsvm_ui.visit.visit import visitors
 from wwsvm_ui.widgets.fields import attribute, button, menu, pills, symbol_field
 from wwsvm_ui.widgets.messages import refusals
@@ -68,6 +68,7 @@ def trial_controls(data: ChosenData | None) -> None:
         menu("Stopping rule", rule, _RULES, width=225, look="bare")
         symbol_field(OPTIONS[rule.value].label, form.options.binding(rule.value), width=115)
         pills("Solvers", replace(attribute(form, "solvers"), value=form.solvers_for(data)), _SOLVERS)
+        form.options.draw_model()
         with st.popover("More"):
             form.options.draw(without=["C", *_RULES.values()])
         started = start_button(enabled=data is not None)
@@ -79,6 +80,12 @@ def trial_controls(data: ChosenData | None) -> None:
             trials.start(data, settings, form.solvers_for(data))
     with stop_place:
         stop_button(trials.current.job if trials.current else None)
+
+
+def run_again(trial: Trial, settings: Settings) -> None:
+    """On the same rows, with the controls showing what was changed."""
+    visitors(TrainForm).show(settings, trial.data)
+    visitors(Trials).start(trial.data, settings, trial.solvers, trial.folds)
 
 
 def preset_buttons() -> None:

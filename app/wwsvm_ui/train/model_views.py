@@ -9,11 +9,13 @@ import streamlit as st
 
 from wwsvm_core import figures
 from wwsvm_core.experiments.diagnosis import Diagnosis, largest_weights
+from wwsvm_core.experiments.folds import FOLDS
 from wwsvm_core.figures.diagnosis import MOST_CLASSES
 from wwsvm_core.subproblem.exact import read_whole_number
 from wwsvm_core.support.shortening import short_names
 from wwsvm_ui.teaching.sweep_view import open_in_sweep
-from wwsvm_ui.train.trials import Trial
+from wwsvm_ui.train.trials import Trial, Trials
+from wwsvm_ui.visit.visit import visitors
 from wwsvm_ui.widgets.chart import chart
 from wwsvm_ui.widgets.downloads import download_button
 from wwsvm_ui.widgets.fields import attribute, button, menu, text_field, toggle
@@ -131,4 +133,27 @@ def _subproblem(trial: Trial, diagnosis: Diagnosis) -> None:
             open_in_sweep(v, v.attrs["C"], note)
 
 
-VIEWS = {"Mistakes": _mistakes, "Weights": _weights, "The dual, β": _dual, "A row’s subproblem": _subproblem}
+def _probabilities(trial: Trial, diagnosis: Diagnosis) -> None:
+    if not (calibration := diagnosis.model.calibration):
+        st.markdown(f"An SVM gives scores. Turning them into probabilities takes {FOLDS} more fits.")
+        again = trial.data, trial.settings, [diagnosis.result.solver], FOLDS
+        button("Run again with probabilities", lambda: visitors(Trials).start(*again), icon="play")
+        return
+    figure, words = st.columns([3, 2], gap="medium")
+    with figure:
+        chart(figures.reliability(diagnosis), key="train_reliability")
+    words.markdown(
+        "**Can the probabilities be trusted?** Of the rows whose predicted class is given 80%, 80% should "
+        "be right. Then the curve follows the dashed line. A small dot has few rows, and strays by chance."
+        f"\n\nThe probabilities are the scores' softmax at the temperature {calibration.temperature:.3g}. "
+        "That was fitted by cross-validation on the training rows, and never on the test rows."
+    )
+
+
+VIEWS = {
+    "Mistakes": _mistakes,
+    "Probabilities": _probabilities,
+    "Weights": _weights,
+    "The dual, β": _dual,
+    "A row’s subproblem": _subproblem,
+}

@@ -41,6 +41,9 @@ def run_notebook(trial: Trial, contest: Race, solver: str) -> str:
     keywords = trial.settings.keywords_for(race) | {"solvers": trial.solvers}
     where = "" if recipe.sample else " Put the data files in the folder of this notebook."
     imports = "experiments, figures, race, " + ("" if recipe.sample else "read_dataset, ") + "save_model"
+    calibrating = (
+        f"result = experiments.calibrate(result, train, folds={trial.folds})\n" if trial.folds else ""
+    )
     cells = [
         new_markdown_cell(f"# A Weston-Watkins SVM\n\nThis repeats a run of the wwsvm app.{where}"),
         new_code_cell("\n".join([f"from wwsvm_core import {imports}", "", *_reading(recipe), "train"])),
@@ -55,8 +58,9 @@ def run_notebook(trial: Trial, contest: Race, solver: str) -> str:
         ),
         new_code_cell("figures.race(contest)"),
         new_code_cell(
-            "diagnosis = experiments.diagnose(result, train, test)\n"
+            f"{calibrating}diagnosis = experiments.diagnose(result, train, test)\n"
             f'print("{"test" if trial.data.test else "training"} accuracy", diagnosis.accuracy)\n'
+            'print(*diagnosis.notes, sep="\\n")\n'
             "figures.confusion(diagnosis)"
         ),
         new_code_cell('save_model(result, "model.wwsvm", data=train)'),

@@ -1,6 +1,7 @@
 """What a run produced: whose model it is, how accurate, the downloads, and the tabs that look into it."""
 
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 import streamlit as st
@@ -8,14 +9,22 @@ import streamlit as st
 from wwsvm_core.experiments.diagnosis import Diagnosis
 from wwsvm_core.experiments.names import SOLVER_NAMES
 from wwsvm_core.experiments.racing import Race
-from wwsvm_core.model.file import as_model, model_bytes
-from wwsvm_core.support.wording import counted
+from wwsvm_core.model.file import model_bytes
+from wwsvm_core.model.quality import METRICS
+from wwsvm_core.support.wording import Caution, counted
+from wwsvm_ui.train.balancing import offer_balancing
+from wwsvm_ui.train.controls import run_again
 from wwsvm_ui.train.model_views import VIEWS
 from wwsvm_ui.train.notebook import run_notebook
 from wwsvm_ui.train.trials import Trial, Trials
 from wwsvm_ui.widgets.downloads import download_button
 from wwsvm_ui.widgets.fields import attribute, menu, tabs
-from wwsvm_ui.widgets.messages import escape_markdown
+from wwsvm_ui.widgets.messages import escape_markdown, show_verdict
+
+_MEANINGS = {
+    "balanced_accuracy": "The mean of the classes' recalls, so a rare class counts as much as a common one.",
+    "f1_macro": "The mean of the classes' F1 scores, each of which weighs precision and recall.",
+}
 
 
 def show_results(trials: Trials, trial: Trial, contest: Race) -> None:
@@ -24,9 +33,13 @@ def show_results(trials: Trials, trial: Trial, contest: Race) -> None:
         solvers = {SOLVER_NAMES[name]: name for name in contest.standings.solver}
         menu("Model of", solver, solvers, width=120, hint="Predict uses this model too.")
         diagnosis = trial.diagnosis(contest)
-        _accuracies(trial, diagnosis)
         st.space("stretch")
         _downloads(trial, contest, diagnosis)
+    with st.container(key="train_quality"):
+        with st.container(horizontal=True, gap="large"):
+            _scores(trial, diagnosis)
+        show_verdict(_verdict(diagnosis), diagnosis.notes, tested=diagnosis.test is not None)
+        offer_balancing(diagnosis.notes, trial.settings, partial(run_again, trial))
     tab = tabs("View", attribute(trials, "tab"), [*VIEWS, "Compare runs"])
     with st.container(key="train_view"):
         if tab in VIEWS:
@@ -35,21 +48,37 @@ def show_results(trials: Trials, trial: Trial, contest: Race) -> None:
             _comparison(trials, trial, contest)
 
 
-def _accuracies(trial: Trial, diagnosis: Diagnosis) -> None:
+def _scores(trial: Trial, diagnosis: Diagnosis) -> None:
     whose = f"{SOLVER_NAMES[diagnosis.result.solver]}’s"
     if diagnosis.test:
         kind = "held-out" if trial.data.test_source == "held out" else "test"
         label = f"{whose} {kind} accuracy, {counted(len(diagnosis.test), 'row')}"
         st.metric(label, f"{diagnosis.accuracy:.1%}", width="content")
-    rows = diagnosis.training_rows
-    st.metric(f"{whose} training accuracy", f"{(rows.label == rows.predicted).mean():.1%}", width="content")
+    else:
+        st.metric(f"{whose} training accuracy", f"{diagnosis.accuracy:.1%}", width="content")
+    for metric in dict.fromkeys(["balanced_accuracy", trial.settings.metric]):
+        if metric != "accuracy":
+            score = f"{diagnosis.quality.score(metric):.1%}"
+            st.metric(METRICS[metric], score, width="content", help=_MEANINGS[metric])
+    share = f"{diagnosis.commonest_share:.1%}"
+    st.metric("commonest class", share, width="content", help="The accuracy of always answering that class.")
+    if diagnosis.test:
+        st.metric(f"{whose} training accuracy", f"{diagnosis.training_quality.accuracy:.1%}", width="content")
+
+
+def _verdict(diagnosis: Diagnosis) -> str:
+    if any(isinstance(note, Caution) for note in diagnosis.notes):
+        return "Do not rely on this accuracy alone."
+    if diagnosis.test:
+        return "On rows that it never saw, the model clearly beats always answering the commonest class."
+    return "These scores are of the rows that the model was trained on, so they flatter it. Hold some out."
 
 
 def _downloads(trial: Trial, contest: Race, diagnosis: Diagnosis) -> None:
-    result, solver = diagnosis.result, diagnosis.result.solver
+    solver = diagnosis.result.solver
     with st.container(horizontal=True, width="content", gap="xsmall"):
         name = trial.file_name(solver, ending="wwsvm")
-        download_button("Model", name, lambda: model_bytes(as_model(result, diagnosis.train)))
+        download_button("Model", name, lambda: model_bytes(diagnosis.model_to_share))
         name = trial.file_name(solver, "test-predictions" if diagnosis.test else "predictions", ending="csv")
         download_button("Predictions", name, lambda: trial.csv(diagnosis.predictions, solver))
         download_button(
@@ -70,6 +99,7 @@ def _comparison(trials: Trials, trial: Trial, contest: Race) -> None:
         column_config={
             "epoch": "epochs",
             "seconds": number(format="%.3f"),
+            **{name: number(f"test {METRICS[name]}", format="percent") for name in _MEANINGS},
             "accuracy": number("test accuracy", format="%.1f%%"),
             **{name: number(format="%.6g") for name in ("C", "primal", "dual", "gap")},
         },

@@ -1,16 +1,18 @@
 """The Train page's runs: the visitor's current one, and the curves of the earlier ones."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
 
+from wwsvm_core.experiments.calibration import calibrated, fit_calibration
 from wwsvm_core.experiments.diagnosis import Diagnosis, diagnose
 from wwsvm_core.experiments.grids import format_C
 from wwsvm_core.experiments.names import SOLVER_NAMES
 from wwsvm_core.experiments.racing import Race, race
 from wwsvm_core.figures.race_player.updates import race_update
+from wwsvm_core.model.probabilities import Calibration
 from wwsvm_core.training.advice import columns_named
 from wwsvm_core.training.settings import Settings, options_of
 from wwsvm_ui.data.source import ChosenData
@@ -41,6 +43,8 @@ class Trial:
     settings: Settings
     solvers: tuple[str, ...]
     job: Job[Race]
+    folds: int | None = None  # that it is calibrated on, if it is
+    calibrations: dict[str, Calibration] = field(default_factory=dict)  # by solver, filled in by the job
     # What the visitor has chosen to look at. None and "" leave the choice to the page.
     chosen_solver: str | None = None
     weights_of: int = 0
@@ -52,6 +56,8 @@ class Trial:
     def description(self) -> str:
         """Plain text, which holds the user's names."""
         parts = [f"C = {format_C(self.settings.C)}", *describe(self.settings, options_of(race))]
+        if self.folds:
+            parts.append("calibrated")
         return f"{self.data.description}; {', '.join(parts)}"
 
     @property
@@ -85,7 +91,8 @@ class Trial:
         solver = self.solver(contest)
         key = solver, int(contest.standings.epoch.sum())
         if key not in self._diagnosis:
-            self._diagnosis = {key: diagnose(contest.results[solver], self.data.train, self.data.test)}
+            result = calibrated(contest.results[solver], self.calibrations.get(solver))
+            self._diagnosis = {key: diagnose(result, self.data.train, self.data.test)}
         return self._diagnosis[key]
 
 
@@ -95,8 +102,18 @@ class Trials:
     earlier: list[EarlierTrial] = field(default_factory=list)
     tab: str = "Mistakes"
 
-    def start(self, data: ChosenData, settings: Settings, solvers: Sequence[str]) -> None:
+    def start(
+        self, data: ChosenData, settings: Settings, solvers: Sequence[str], folds: int | None = None
+    ) -> None:
+        """With `folds` it calibrates first, so that even a run that is stopped has probabilities."""
+        calibrations: dict[str, Calibration] = {}
+
         def work(publish: Callable[[Race], None]) -> Race:
+            if folds:
+                for solver in solvers:
+                    calibrations[solver] = fit_calibration(
+                        data.train, replace(settings, solver=solver), folds
+                    )
             test = (data.test.X, data.test.y) if data.test else None
             keywords = settings.keywords_for(race) | {"solvers": solvers, "test": test}
             with columns_named(lambda: data.train.feature_names):
@@ -105,7 +122,8 @@ class Trials:
         last, job = self.current, start_job("train", work)
         if last and (contest := last.job.value):
             self.earlier = [*self.earlier, last.as_earlier(contest)][-MOST_EARLIER:]
-        self.current = Trial(last.number + 1 if last else 1, data, settings, tuple(solvers), job)
+        number = last.number + 1 if last else 1
+        self.current = Trial(number, data, settings, tuple(solvers), job, folds, calibrations)
 
     def overlays(self) -> dict[str, dict[str, Any]]:
         """The earlier runs on the current run's file or sample. Other data have other objectives."""

@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from wwsvm_core.experiments.folds import FOLDS
 from wwsvm_core.experiments.grids import PAPER_GRID, format_C, read_floats
 from wwsvm_core.experiments.tuning import Tuning, tune
 from wwsvm_core.subproblem.exact import read_whole_number
@@ -43,7 +44,7 @@ class TuneForm:
 
     grid: str = ", ".join(map(format_C, PAPER_GRID))
     baselines: bool = True
-    folds: str = "5"
+    folds: str = str(FOLDS)
     time_cap: str = "20"
     options: TypedOptions = field(default_factory=lambda: TypedOptions("TuneForm", _FIRST_OPTIONS))
     run: TuningRun | None = None
@@ -62,12 +63,17 @@ class TuneForm:
 
         self.run = TuningRun(data, settings, keywords, start_job("tune", work))
 
+    def search_again(self, search: TuningRun, settings: Settings) -> None:
+        self.options.show(settings)
+        self.start(search.data, settings, search.keywords)
+
 
 def search_controls(data: ChosenData | None) -> TuningRun | None:
     form = visitors(TuneForm)
     with st.container(horizontal=True, vertical_alignment="center"):
         symbol_field("C", attribute(form, "grid"))
         toggle("Compare with scikit-learn", attribute(form, "baselines"))
+        form.options.draw_model()
         with st.popover("More"):
             text_field("Folds", attribute(form, "folds"))
             text_field(_CAP, attribute(form, "time_cap"))

@@ -1,6 +1,7 @@
 """A search on the Tune page, as it goes and once it has ended."""
 
 import math
+from functools import partial
 
 import streamlit as st
 
@@ -9,15 +10,17 @@ from wwsvm_core.experiments.grids import format_C
 from wwsvm_core.experiments.laps import format_seconds
 from wwsvm_core.experiments.names import OUR_MODEL
 from wwsvm_core.experiments.tuning import Tuning
+from wwsvm_core.model.quality import METRICS
 from wwsvm_ui.data.choice import Choice
+from wwsvm_ui.train.balancing import offer_balancing
 from wwsvm_ui.train.controls import TrainForm
 from wwsvm_ui.train.trials import Trials
-from wwsvm_ui.tune.controls import TuningRun
+from wwsvm_ui.tune.controls import TuneForm, TuningRun
 from wwsvm_ui.visit.visit import visitors
 from wwsvm_ui.widgets.chart import chart
 from wwsvm_ui.widgets.downloads import csv_with_source, download_button, file_name
 from wwsvm_ui.widgets.fields import button
-from wwsvm_ui.widgets.messages import escape_markdown
+from wwsvm_ui.widgets.messages import escape_markdown, show_verdict
 from wwsvm_ui.widgets.progress import show_progress
 
 
@@ -28,9 +31,11 @@ def show_search(search: TuningRun) -> None:
         text = "" if last is None else f"Last fit: {last.model}, C = {format_C(last.C)}, fold {last.fold}."
         show_progress(job, found.progress if found else 0.0, text)
         if found and job.state == "done":
-            st.success(found.verdict)
+            show_verdict(found.verdict, found.notes, tested=True)
+        elif found and job.state == "paused":
+            show_verdict(f"Stopped. {found.verdict}", found.notes, tested=False)
         elif job.state == "paused":
-            st.info(f"Stopped. {found.verdict}" if found else "Stopped before the first fit ended.")
+            st.info("Stopped before the first fit ended.")
     if found is None:
         return
     curves, table = st.columns([3, 2], gap="medium")
@@ -46,23 +51,30 @@ def show_search(search: TuningRun) -> None:
                 f"The best C is **{format_C(found.best_C)}**. "
                 "To refit without the comparison, press **Stop**."
             )
-    if not job.active and found.notes:
-        st.warning(escape_markdown("\n".join(found.notes)))
 
 
 def _best_table(found: Tuning) -> None:
     rows = [
-        f"| {row.model} | {format_C(row.C)} | {row.accuracy:.1%}"
+        f"| {row.model} | {format_C(row.C)} | {getattr(row, found.metric):.1%}"
         + ("" if math.isnan(row.spread) else f" ± {100 * row.spread:.1f}")
         + f" | {format_seconds(row.search_seconds)}, {row.fits} fits |"
         for row in found.best.itertuples()
     ]
-    st.markdown("\n".join(["| model | best C | accuracy ± sd | whole search |", "| - | - | - | - |", *rows]))
+    heading = f"| model | best C | {METRICS[found.metric]} ± sd | whole search |"
+    st.markdown("\n".join([heading, "| - | - | - | - |", *rows]))
+    if quality := found.quality:
+        ours = found.best.iloc[0]
+        st.markdown(
+            f"At its best C, {OUR_MODEL} has an accuracy of {ours.accuracy:.1%} and a balanced accuracy of "
+            f"{ours.balanced_accuracy:.1%}. "
+            f"The commonest class has {quality.commonest_share:.1%} of the rows."
+        )
 
 
 def _next_steps(search: TuningRun, found: Tuning) -> None:
     with st.container(horizontal=True):
         refit = button(f"Refit at C = {format_C(found.best_C)}", key="refit", primary=True)
+        offer_balancing(found.notes, search.settings, partial(visitors(TuneForm).search_again, search))
         name = file_name(search.data.stem, "cross-validation", ending="csv")
         download_button("Scores", name, lambda: csv_with_source(found.scores, search.description))
     if refit:
@@ -71,5 +83,5 @@ def _next_steps(search: TuningRun, found: Tuning) -> None:
         if choice.picked is None and (sample := search.data.recipe.sample):
             choice.pick(choice.sample(sample))  # Train would show its own first sample.
         visitors(TrainForm).show(settings, search.data)
-        visitors(Trials).start(search.data, settings, [settings.solver])
+        visitors(Trials).start(search.data, settings, [settings.solver], search.keywords["folds"])
         st.switch_page("../pages/train.py")

@@ -1,12 +1,13 @@
 """Showing users' text, and refusals that quote it, literally."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import streamlit as st
 
 from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.wording import Caution
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit finds links, emoji, icons and arrows after it has undone the backslashes.
@@ -18,6 +19,15 @@ def escape_markdown(text: object) -> str:
     """Text that Streamlit shows as it is wherever it reads Markdown."""
     broken = _SHORTHAND.sub(rf"\g<0>{_WORD_JOINER}", str(text))
     return "  \n".join(line.strip() for line in _PUNCTUATION.sub(r"\\\g<0>", broken).splitlines())
+
+
+def show_verdict(verdict: str, notes: Sequence[str], *, tested: bool) -> None:
+    """Plain text. It is green only if the model was `tested` on rows that it never saw, with no caution."""
+    cautions = [note for note in notes if isinstance(note, Caution)]
+    banner = st.warning if cautions else st.success if tested else st.info
+    banner("\n\n".join(map(escape_markdown, [verdict, *cautions])))
+    if remarks := [note for note in notes if not isinstance(note, Caution)]:
+        st.markdown("  \n".join(map(escape_markdown, remarks)))
 
 
 @contextmanager

@@ -147,10 +147,10 @@ class Preparation:
 
     def match(self, contents: Contents) -> Reading:
         reading = match(contents, self.schema, self.fitted.categories, self.fitted.spread is not None)
-        reading.notes.extend(self._note_drift(reading.features))
+        reading.notes.extend(self.note_drift(reading.features))
         return reading
 
-    def _note_drift(self, features: Features) -> list[str]:
+    def note_drift(self, features: Features) -> list[str]:
         """Other units, or columns that have shifted, would otherwise give wrong predictions in silence."""
         centre, spread = self.fitted.centre, self.fitted.spread
         if centre is None or spread is None:

@@ -1,0 +1,105 @@
+"""Give a model probabilities: one temperature, fitted to scores of rows that a fit did not see."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.optimize import minimize_scalar
+from scipy.special import logsumexp
+
+from wwsvm_core.data.dataset import Dataset
+from wwsvm_core.data.splitting import stratified_folds
+from wwsvm_core.experiments.folds import FOLDS, Fold, Rows, labels_of, rows_to_fold
+from wwsvm_core.model.probabilities import Calibration, reliability, softmax
+from wwsvm_core.model.provenance import has_marked_rows, require_trained_on
+from wwsvm_core.support.checks import require_type, whole_number
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.interruption import checkpoint
+from wwsvm_core.training.problem import make_problem
+from wwsvm_core.training.result import Result
+from wwsvm_core.training.run import new_run
+from wwsvm_core.training.settings import Settings
+
+MOST_SCORES = 2**22  # One number needs no more, so a larger set lends only every so many rows.
+_COLDEST, _HOTTEST = 1e-3, 1e3  # as multiples of the scores' own spread
+
+
+def calibrate(result: Result, data: Any, y: ArrayLike | None = None, *, folds: int = FOLDS) -> Result:
+    """The same result, with a model that has `predict_proba`. It costs one more fit for each fold.
+
+    Args:
+        data: The rows that it was trained on: a data set, or a matrix X with `y`.
+    """
+    require_type("result", result, Result, "a result of train")
+    rows = rows_to_fold("calibrate", data, y)
+    if len(labels_of(rows)) != len(result.row_weights):
+        raise InputError(
+            f"This result was trained on {len(result.row_weights):,} rows, and not on these "
+            f"{len(labels_of(rows)):,}. Give its training rows: test rows must play no part."
+        )
+    if isinstance(rows, Dataset):
+        require_trained_on(result.model, rows)
+    elif not has_marked_rows(result.model, rows[0]):
+        raise InputError("This result was not trained on this X. Give its training rows, as they were.")
+    settings = Settings.of_model(result.model.training)
+    return calibrated(result, fit_calibration(rows, settings, folds, result.row_weights))
+
+
+def calibrated(result: Result, calibration: Calibration | None) -> Result:
+    return replace(result, model=replace(result.model, calibration=calibration))
+
+
+def fit_calibration(
+    rows: Rows, settings: Settings, folds: int = FOLDS, row_weights: np.ndarray | None = None
+) -> Calibration:
+    """For the model that these settings give on all these rows. `row_weights` include the classes' own."""
+    if row_weights is None:
+        X, y = (rows.X, rows.y) if isinstance(rows, Dataset) else rows
+        row_weights = make_problem(X, y, settings).given_weights
+    scores, own = _out_of_fold_scores(rows, replace(settings, class_weight=None), folds, row_weights)
+    temperature = best_temperature(scores, own)
+    bins = reliability(softmax(scores, temperature).max(axis=1), scores.argmax(axis=1) == own)
+    return Calibration(temperature, bins)
+
+
+def _out_of_fold_scores(
+    rows: Rows, settings: Settings, folds: int, weights: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The scores, and the position of each row's own class. Every fold is fitted on all the classes."""
+    used = np.flatnonzero(weights)
+    splits, _ = stratified_folds(labels_of(rows)[used], whole_number("folds", folds, 2), settings.seed)
+    scores, own = [], []
+    for number, (fitting, scoring) in enumerate(splits, 1):
+        X, y, scored_X, scored_y = Fold(number, rows, used[fitting], used[scoring]).matrices()
+        run = new_run(X, y, settings, weights[used[fitting]])
+        for _ in run.epochs():
+            checkpoint()
+        model = run.model
+        step = 1 + len(used) * len(model.classes) // MOST_SCORES
+        scores.append(model.decision_function(scored_X[::step]))
+        own.append(pd.Index(model.classes).get_indexer(scored_y[::step]))
+    return np.concatenate(scores), np.concatenate(own)
+
+
+def best_temperature(scores: np.ndarray, own: np.ndarray) -> float:
+    """The one under which the rows' own classes are likeliest.
+
+    As in Platt's scaling, each label is doubted by 1 in n + 2. Without that, rows that are all right
+    would drive the temperature to 0, and every probability to 1.
+    """
+    n, k = scores.shape
+    scores = scores - scores.mean(axis=1, keepdims=True)
+    spread = float(scores.std())
+    if spread < 1e-90:  # The scores say nothing.
+        return 1.0
+    own_score, doubt = scores[np.arange(n), own].mean(), 1 / (n + 2)
+    target_score = (1 - doubt) * own_score - doubt * own_score / (k - 1)  # A row's scores sum to 0.
+
+    def log_loss(log_temperature: float) -> float:
+        temperature = np.exp(log_temperature)
+        return float(logsumexp(scores / temperature, axis=1).mean() - target_score / temperature)
+
+    bounds = np.log([_COLDEST * spread, _HOTTEST * spread])
+    return float(np.exp(minimize_scalar(log_loss, bounds=bounds, method="bounded").x))

@@ -1,0 +1,48 @@
+"""Test rows that are also training rows. A model has seen their answers, so they can flatter its score."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from wwsvm_core.data.dataset import Dataset
+from wwsvm_core.support.matrices import as_matrix
+from wwsvm_core.support.wording import Caution
+
+_MANY = 0.1  # of the test rows
+
+
+def repeated_rows(train: Dataset, test: Dataset) -> np.ndarray:
+    """Whether each test row has the features and the label of some training row."""
+    seen = set(_row_hashes(train))
+    return np.array([row in seen for row in _row_hashes(test)])
+
+
+def _row_hashes(data: Dataset) -> Iterator[int]:
+    X = as_matrix(data.X)
+    if isinstance(X, np.ndarray):
+        rows = (row.tobytes() for row in X)
+    else:
+        columns = X.indices.astype(np.int32, copy=False)
+        rows = (
+            columns[start:end].tobytes() + X.data[start:end].tobytes() for start, end in pairwise(X.indptr)
+        )
+    return map(hash, zip(rows, data.y.tolist(), strict=True))
+
+
+def note_repeats(repeated: np.ndarray, right: np.ndarray) -> list[str]:
+    """`right` says whether each test row was predicted rightly."""
+    if not repeated.any():
+        return []
+    if repeated.all():
+        note = (
+            f"All {len(repeated):,} test rows repeat a training row, as when the test file is the training "
+            "file. Their score says nothing about new rows: hold some rows out, or test on another file."
+        )
+        return [Caution(note)]
+    verb = "repeats" if repeated.sum() == 1 else "repeat"
+    note = (
+        f"{repeated.sum():,} of the {len(repeated):,} test rows {verb} a training row. "
+        f"On the other {(~repeated).sum():,}, accuracy is {right[~repeated].mean():.1%}."
+    )
+    return [Caution(note) if repeated.mean() >= _MANY else note]

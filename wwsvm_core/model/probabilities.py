@@ -1,0 +1,51 @@
+"""Probabilities from scores, by one temperature. So the likeliest class is the predicted one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, NamedTuple
+
+import msgspec
+import numpy as np
+
+BINS = 10
+Share = Annotated[float, msgspec.Meta(ge=0, le=1)]
+
+
+class Bin(NamedTuple):
+    """The rows whose predicted class had about the same probability."""
+
+    rows: Annotated[int, msgspec.Meta(ge=1)]
+    probability: Share  # their mean
+    accuracy: Share
+
+
+@dataclass(frozen=True)
+class Calibration:
+    temperature: Annotated[float, msgspec.Meta(ge=1e-100, le=1e100)]
+    reliability: Annotated[tuple[Bin, ...], msgspec.Meta(min_length=1)]  # of the out-of-fold scores
+
+    @property
+    def accuracy(self) -> float:
+        """Out of fold."""
+        rows, _, accuracy = np.array(self.reliability).T
+        return float(np.average(accuracy, weights=rows))
+
+
+def softmax(scores: np.ndarray, temperature: float) -> np.ndarray:
+    odds = np.exp((scores - scores.max(axis=1, keepdims=True)) / temperature)
+    return odds / odds.sum(axis=1, keepdims=True)
+
+
+def reliability(probability: np.ndarray, right: np.ndarray) -> tuple[Bin, ...]:
+    """From each row's probability of its predicted class, and whether that was right. No bin is empty."""
+    places = np.minimum((probability * BINS).astype(int), BINS - 1)
+    members = (places == place for place in np.unique(places))
+    return tuple(
+        Bin(int(rows.sum()), float(probability[rows].mean()), float(right[rows].mean())) for rows in members
+    )
+
+
+def calibration_error(bins: Sequence[Bin]) -> float:
+    """The expected calibration error: how far probability is from accuracy, on average over the rows."""
+    distance = sum(rows * abs(probability - accuracy) for rows, probability, accuracy in bins)
+    return distance / sum(part.rows for part in bins)
