@@ -1,6 +1,7 @@
 """A lesson's prose and code as HTML. Mathematics becomes MathML, which a browser draws by itself."""
 
 import html
+import re
 from collections.abc import Callable, Iterable
 from functools import cache
 from importlib.resources import files
@@ -15,6 +16,7 @@ from pygments.lexers import PythonLexer
 
 from wwsvm_core.course.lessons import Cell, Code, Exercise, Lesson, Prose
 
+_FUNCTION_NAME = re.compile(r"<mi>(log|ln|exp|sin|cos|tanh)</mi>")
 _DO_IT_IN_JUPYTER = (
     "Download the notebook to fill this in and have it checked. This page goes on with the solution."
 )
@@ -30,7 +32,10 @@ def _coloured(source: str) -> str:
 
 def _mathematics(latex: str, options: dict[str, Any]) -> str:
     latex = latex.replace("{aligned}", "{align*}")  # The converter knows only the second name.
-    return convert(latex, display="block" if options["display_mode"] else "inline")
+    mathml = convert(latex, display="block" if options["display_mode"] else "inline")
+    # Browsers would run “log k” together, and size a \Big bracket only if it is told to stretch.
+    spaced = _FUNCTION_NAME.sub(r'<mo lspace="0.17em" rspace="0.17em">\1</mo>', mathml)
+    return spaced.replace("<mo minsize=", '<mo stretchy="true" symmetric="true" minsize=')
 
 
 def _fenced(source: str, language: str, _attributes: str) -> str:

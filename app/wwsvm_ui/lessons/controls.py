@@ -6,7 +6,7 @@ import streamlit as st
 
 from wwsvm_core.course.parameters import Answer, Choice, Number, Parameter, Vector
 from wwsvm_ui.lessons.reading import Reading
-from wwsvm_ui.widgets.fields import Binding, button, menu, symbol_field, text_field, toggle
+from wwsvm_ui.widgets.fields import Binding, button, menu, scale, symbol_field, text_field, toggle
 from wwsvm_ui.widgets.messages import escape_markdown
 
 
@@ -15,10 +15,18 @@ def _binding(reading: Reading, parameter: Parameter, key: str) -> Binding[str]:
     return Binding(f"{key}_{parameter.name}", text, partial(reading.enter, parameter))
 
 
+def _is_positive(value: object) -> bool:
+    return isinstance(value, int | float) and value > 0
+
+
 def _control(parameter: Parameter, bound: Binding[str]) -> None:
     label = f"{parameter.label} ({parameter.name})"
     if isinstance(parameter.default, bool):
         toggle(label, Binding(bound.key, bound.value == "yes", lambda on: bound.store("yes" if on else "no")))
+    elif isinstance(parameter, Choice) and all(map(_is_positive, parameter.options.values())):
+        texts = {value: text for text, value in parameter.options.items()}
+        stop = Binding(bound.key, parameter.options[bound.value], lambda value: bound.store(texts[value]))
+        scale(label, stop, texts, width=420)
     elif isinstance(parameter, Choice):
         menu(label, bound, list(parameter.options), width=260)
     elif isinstance(parameter, Vector):
