@@ -32,6 +32,7 @@ async function draw(part, data) {
     window.Plotly?.purge(plot); // Its frames, and any play in progress, belong to the old figure.
   }
   part.innerHTML = content.html;
+  part.classList.toggle("panels", content.figure.includes('"xaxis2"'));
   part.chart = content.figure && { ...data.chart, figure: content.figure };
   redrawChart(part);
   if (sessionStorage.getItem(PLACE_KEY) === data.key) {
