@@ -26,5 +26,5 @@ def test_the_wheel_serves_the_same_app_from_another_folder(page, serve, tmp_path
     expect(page.get_by_text("Walrus: the paper’s Algorithm 2")).to_be_visible()
     page.get_by_role("link", name="Read lesson 1").click()
     expect(page.locator(".wwsvm-chart").first).to_be_visible()
-    page.get_by_role("link", name="Train", exact=True).click()
+    page.get_by_role("link", name="Tune", exact=True).click()
     expect(page.get_by_text("4,435 rows")).to_be_visible()
