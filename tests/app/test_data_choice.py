@@ -101,11 +101,11 @@ def test_an_option_for_a_column_that_has_gone_does_not_block_the_file(choice):
 
 
 def test_the_budget_counts_what_others_hold_and_have_reserved(monkeypatch):
-    process = SimpleNamespace(memory_info=lambda: SimpleNamespace(rss=800e6))
+    process = SimpleNamespace(memory_info=lambda: SimpleNamespace(rss=700e6))
     monkeypatch.setattr(memory.psutil, "Process", lambda: process)
     monkeypatch.setenv(memory.BUDGET_VARIABLE, "1000")
     with memory.memory_reserved(150e6, "An upload", ""):
-        with pytest.raises(memory.OverBudget, match="using 950 MB of its 1 GB"):
+        with pytest.raises(memory.OverBudget, match="using 850 MB of its 1 GB"):
             memory.require_memory(100e6, "A run", "")
         memory.require_memory(40e6, "A smaller run", "")
     memory.require_memory(100e6, "A run", "")

@@ -5,6 +5,7 @@ import pytest
 
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.interruption import checkpoint
+from wwsvm_core.support.memory import OverBudget
 from wwsvm_ui.visit import jobs
 from wwsvm_ui.visit.jobs import Cores, Job
 
@@ -71,6 +72,25 @@ def test_a_newcomer_goes_ahead_of_those_that_have_had_a_turn():
     for job in running, old, new:
         cores.join(job)
     assert [cores.place(job) for job in (running, new, old)] == [0, 1, 2]
+
+
+def test_a_job_waits_for_memory_while_others_run_and_is_told_when_none_do(start, monkeypatch):
+    monkeypatch.setattr(jobs, "MEMORY_RETRY_SECONDS", 0.01)
+    free = threading.Event()
+
+    def hungry(_):
+        if not free.is_set():
+            raise OverBudget("No room.")
+        return "trained"
+
+    alone = start(hungry)
+    eventually(lambda: alone.error == "No room.")
+    other = start(endless)
+    eventually(lambda: other.value)
+    patient = start(hungry)
+    eventually(lambda: patient.waits_for_memory)
+    free.set()
+    eventually(lambda: patient.value == "trained")
 
 
 def test_a_paused_job_frees_its_core_and_goes_on_from_where_it_was(start, monkeypatch):

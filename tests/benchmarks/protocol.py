@@ -18,6 +18,7 @@ class Visitor:
         self.socket, self.port, self.page, self.page_hash = socket, port, page, ""
         self.channel, self.token, self.events = None, None, 0
         self.components, self.errors, self.bytes = {}, [], 0
+        self.controls = {"race ended"}
 
     async def send(self, *events):
         """Each event is a control's name and its value. Returns once the page is drawn."""
@@ -26,6 +27,7 @@ class Visitor:
         state.page_name, state.page_script_hash = self.page, self.page_hash
         if self.channel:
             numbered = [[number, *event] for number, event in enumerate(events, self.events + 1)]
+            assert all(name in self.controls for name, _ in events), f"The page has no control for {events}."
             self.events += len(events)
             mail = {"mail": {"token": self.token, "count": self.events, "events": numbered}}
             state.widget_states.widgets.add(id=self.channel, json_value=json.dumps(mail))
@@ -45,7 +47,9 @@ class Visitor:
         elif element.HasField("bidi_component"):
             component = element.bidi_component
             self.components[component.component_name] = component.json
-            if component.id.endswith("channel_in"):
+            if component.component_name == "wwsvm_control":
+                self.controls.add(json.loads(component.json)["name"])
+            elif component.id.endswith("channel_in"):
                 self.channel = component.id
             elif component.id.endswith("channel_out"):
                 self.token = json.loads(component.json)["token"]

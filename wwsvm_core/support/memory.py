@@ -14,6 +14,7 @@ from wwsvm_core.support.errors import InputError
 LIMIT_VARIABLE = "WWSVM_MEMORY_LIMIT_MB"  # `wwsvm app --memory-limit` sets it.
 BUDGET_VARIABLE = "WWSVM_MEMORY_BUDGET_MB"  # for the whole process, from `wwsvm app --memory-budget`
 _TOO_SMALL_TO_REFUSE = 5e6
+_SHARE_TO_PLAN_WITH = 0.9  # The rest is for what the estimates miss.
 
 _reservations: list[float] = []
 
@@ -46,13 +47,19 @@ def require_memory(needed: float, purpose: str, advice: str) -> None:
     if needed > min(free, limit):
         bound = f"{format_size(free)} is free" if free < limit else f"the limit here is {format_size(limit)}"
         raise InputError(f"{purpose} needs about {format_size(needed)} of memory, and {bound}. {advice}")
+    require_budget(needed, purpose, _SHARE_TO_PLAN_WITH)
+
+
+def require_budget(needed: float, purpose: str, share: float) -> None:
+    """Raise unless `needed` bytes, with all that is in use, stay within this share of a server's budget."""
     budget = 1e6 * float(os.environ.get(BUDGET_VARIABLE) or "inf")
-    if needed > _TOO_SMALL_TO_REFUSE and _in_use() + needed > budget:
+    if needed > _TOO_SMALL_TO_REFUSE and _in_use() + needed > share * budget:
         release_memory()
-        if (used := _in_use()) + needed > budget:
+        if (used := _in_use()) + needed > share * budget:
             raise OverBudget(
-                f"{purpose} needs about {format_size(needed)} of memory, and the server is using "
-                f"{format_size(used)} of its {format_size(budget)}. Try again when others have finished."
+                f"{purpose} needs about {format_size(needed)} of memory. The server is using "
+                f"{format_size(used)} of its {format_size(budget)}, and keeps some for the runs under way. "
+                "Try again when others have finished."
             )
 
 

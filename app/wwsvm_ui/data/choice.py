@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from wwsvm_core.support.errors import InputError
+from wwsvm_ui.data.reading import turn_to_read
 from wwsvm_ui.data.source import RowsFile, Source
 from wwsvm_ui.visit.visit import File
 
@@ -41,10 +42,16 @@ class Choice:
     def accept_readable_uploads(self) -> None:
         """Those that are refused stay on offer, since other options may make them readable."""
         with suppress(InputError):
-            source = self.new_training
-            if source and not source.label_candidates():
-                self.pick(source)
-                self.own, self.new_training, self.account_open = source, None, True
+            if (source := self.new_training) and source.file:
+                # One turn for all the steps, so that the next visitor sees all that this file takes.
+                with turn_to_read(len(source.file.data)):
+                    self._accept_training(source)
             if self.own and self.new_test and not self.test_is_waiting:
                 self.own.test_dataset(self.new_test)
                 self.own.test, self.new_test = self.new_test, None
+
+    def _accept_training(self, source: Source) -> None:
+        if not source.label_candidates():
+            source.chosen()
+            self.pick(source)
+            self.own, self.new_training, self.account_open = source, None, True

@@ -2,16 +2,28 @@
 
 import threading
 from collections.abc import Callable
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any, TypeVar
 
 from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.memory import require_budget
 
 Result = TypeVar("Result")
 
 LARGE_BYTES = 2_000_000
+_KEPT_FOR_A_BYTE = 5  # A file's cells, features and matrices take about so many times its size.
+_SHARE_FOR_FILES = 0.75
 # Reading briefly takes several times a file's size. One at a time, each sees what the last one left free.
 _turn_for_large_files = threading.RLock()
+
+
+def turn_to_read(size: int) -> AbstractContextManager[object]:
+    return _turn_for_large_files if size >= LARGE_BYTES else nullcontext()
+
+
+def require_room_to_keep(size: int) -> None:
+    """Files may not fill the server, or nobody could train on theirs."""
+    require_budget(_KEPT_FOR_A_BYTE * size, "Keeping this file", _SHARE_FOR_FILES)
 
 
 class Memo:
@@ -31,7 +43,7 @@ class Memo:
             self._steps.pop(step, None)
             result = None  # Free what is stale before making more.
             try:
-                with _turn_for_large_files if size >= LARGE_BYTES else nullcontext():
+                with turn_to_read(size):
                     result = work()
             except InputError as error:
                 result = type(error)(str(error))  # without the frames that hold the file

@@ -17,7 +17,7 @@ from wwsvm_core.data.splitting import hold_out
 from wwsvm_core.experiments.race_presets import FIRST_RACE
 from wwsvm_core.subproblem.exact import read_whole_number
 from wwsvm_core.support.errors import InputError
-from wwsvm_ui.data.reading import Memo
+from wwsvm_ui.data.reading import Memo, require_room_to_keep
 from wwsvm_ui.visit.visit import File
 
 Result = TypeVar("Result")
@@ -95,6 +95,7 @@ class Source:
             self._memo.clear()  # Free the old cells, and all that came of them, before making more.
             if self.file is None:
                 return self._sample()[0]
+            require_room_to_keep(len(self.file.data))
             return parse_file(self.file.data, FileOptions(**self._file_keywords()), name=self.file.name)
 
         return self._once("contents", self._contents_key(), parse)

@@ -9,11 +9,13 @@ from uuid import uuid4
 
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.interruption import supervised
+from wwsvm_core.support.memory import OverBudget
 
 Value = TypeVar("Value")
 State = Literal["waiting", "running", "paused", "cancelled", "failed", "done"]
 
 TURN_SECONDS = 0.25
+MEMORY_RETRY_SECONDS = 1.0
 
 
 class Cancelled(BaseException):
@@ -54,7 +56,7 @@ class Job(Generic[Value]):
         self.error: str | None = None
         self.started, self.identity = time.monotonic(), uuid4().hex
         self._cores, self._paused, self._cancelled, self._done = cores, False, False, False
-        self.has_run, self._turn_ends = False, 0.0
+        self.has_run, self.waits_for_memory, self._turn_ends = False, False, 0.0
         self._still = threading.Event()  # set while the thread is paused or has ended
         threading.Thread(target=self._run, args=(work,), name="wwsvm job", daemon=True).start()
 
@@ -120,11 +122,23 @@ class Job(Generic[Value]):
                 cores.changed.wait()
         raise Cancelled
 
+    def _once_there_is_memory(self, work: Callable[[Callable[[Value], None]], Value]) -> Value:
+        """A job that lacks memory to begin waits, as long as others are at work and may free some."""
+        while True:
+            self._checkpoint()
+            try:
+                return work(self._publish)
+            except OverBudget:
+                self._cores.leave(self)
+                if self.value is not None or not self._cores.line:
+                    raise
+            self.waits_for_memory, self._turn_ends = True, 0.0
+            time.sleep(MEMORY_RETRY_SECONDS)
+
     def _run(self, work: Callable[[Callable[[Value], None]], Value]) -> None:
         try:
             with supervised(self._checkpoint):
-                self._checkpoint()
-                self.value = work(self._publish)
+                self.value = self._once_there_is_memory(work)
             self._done = True
         except Cancelled:
             pass
