@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.spatial.distance import cdist
 
 
 def box_qp(P, q, upper):
@@ -56,3 +57,37 @@ def blobs(n=60, d=5, k=4, seed=0, density=1.0):
     y = np.arange(n) % k
     X = random.normal(size=(k, d))[y] + random.normal(size=(n, d))
     return X * (random.random((n, d)) < density), y
+
+
+def gram(X, Z, kernel, gamma, degree=3, coef0=0.0):
+    """By the definitions, with no expansion of the distance."""
+    X, Z = (M.toarray() if sparse.issparse(M) else np.asarray(M) for M in (X, Z))
+    if kernel == "rbf":
+        return np.exp(-gamma * cdist(X, Z, "sqeuclidean"))
+    return (gamma * X @ Z.T + coef0) ** degree
+
+
+def kernel_optimum(K, y, C, weights=1.0):
+    """The optimal objective, from the whole dual on the Gram matrix as one QP."""
+    classes, labels = np.unique(y, return_inverse=True)
+    unit = np.eye(len(classes))
+    rows, wrong = np.nonzero(unit[labels] == 0)
+    directions = unit[labels[rows]] - unit[wrong]
+    P = K[np.ix_(rows, rows)] * (directions @ directions.T)
+    beta = box_qp(P, -np.ones(len(P)), np.broadcast_to(C * weights, len(y))[rows])
+    return beta.sum() - 0.5 * beta @ P @ beta
+
+
+def assert_kernel_certified(result, K, y, C, weights=1.0, rel=1e-9):
+    """The primal is that of the model's coefficients, and the dual that of a feasible β."""
+    labels, rows = np.searchsorted(result.classes, y), np.arange(len(y))
+    costs, beta = np.broadcast_to(C * weights, len(y)), result.beta.toarray()
+    assert (beta >= 0).all() and (beta <= costs[:, None]).all() and not beta[rows, labels].any()
+    A = np.zeros(beta.shape)
+    A[result.support] = result.model.weights.coefficients
+    scores = K @ A
+    hinges = np.maximum(0, 1 - (scores[rows, labels][:, None] - scores))
+    hinges[rows, labels] = 0
+    assert result.primal == pytest.approx(0.5 * np.sum(A * scores) + costs @ hinges.sum(axis=1), rel=rel)
+    A = weights_from(sparse.eye_array(len(y)), labels, beta)
+    assert result.dual == pytest.approx(beta.sum() - 0.5 * np.sum(A * (K @ A)), rel=rel)

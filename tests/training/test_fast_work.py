@@ -8,7 +8,7 @@ import pytest
 from oracles import blobs
 
 from wwsvm_core import train
-from wwsvm_core.training.fast import solver
+from wwsvm_core.training.fast import passes
 from wwsvm_core.training.fast.effort import Effort
 from wwsvm_core.training.fast.momentum import Momentum
 
@@ -27,8 +27,8 @@ def push_nothing(momentum, W, pairs, worthwhile, push=Momentum.push):
 
 SWITCHES = {
     "momentum": (Momentum, "push", push_nothing),
-    "freezing": (solver, "SAFE", np.inf),
-    "rescaling": (solver, "scales_to_try", lambda _: np.ones(8)),
+    "freezing": (passes, "SAFE", np.inf),
+    "rescaling": (passes, "scales_to_try", lambda _: np.ones(8)),
 }
 
 

@@ -196,7 +196,10 @@ class Diagnosis:
         if not self._own_C[row]:
             raise InputError("This row has the weight 0. It was left out, and it has no subproblem.")
         x, classes = sparse.csr_array(self.train.X[[row]]), self.result.classes
-        if (norm := float(x.data @ x.data)) <= SMALLEST_NORM:
+        norm = float(x.data @ x.data)
+        if kernel := self.model.kernel:
+            norm = float(kernel.diagonal(np.array([norm]))[0])
+        if norm <= SMALLEST_NORM:
             raise InputError("This row is all zeros. Its β is C for every class, and it has no subproblem.")
         scores, beta = self.model.decision_function(x)[0], self.result.beta[[row]].toarray()[0]
         wrong = classes != self.train.y[row]

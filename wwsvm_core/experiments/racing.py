@@ -81,6 +81,8 @@ class Race:
                     yield lap
         finally:
             running.clear()  # Frees the solvers at once, also when a traceback keeps this frame.
+            if rows := next(iter(self._runs.values())).problem.kernel_rows:
+                rows.release()
 
     def _share_target(self, run: Run) -> None:
         """δ's target is known after one epoch. That of `tol` is fixed by the first solver to meet it."""

@@ -4,7 +4,8 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
+
+from wwsvm_core.jit.lanes import intrinsic
 
 # (v, how many entries, C, b) -> 1 if b holds an answer, and 0 if the solver failed
 BLOCK_SIGNATURE = types.int32(

@@ -3,11 +3,12 @@
 Rows and class lists are too short for the compiler's own vectoriser, whose set-up costs more than the
 loop. LLVM maps these lanes to whatever vector registers the processor has. Nothing here checks bounds:
 `load` and `store` touch eight values from a flat offset, so arrays are made with `padded_zeros`.
+They also take arrays of float32, which halve the traffic; the arithmetic stays in float64.
 """
 
 import operator
 from collections.abc import Callable
-from math import prod
+from math import factorial, log, prod
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,8 @@ from wwsvm_core.jit.compiling import INLINE_OPTIONS
 
 LANES = 8
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_NARROW = ir.VectorType(ir.FloatType(), LANES)
+_INTEGERS = ir.VectorType(ir.IntType(64), LANES)
 _INT32 = ir.IntType(32)
 # Callers do not pass an intrinsic's first argument, which numba's type hints overlook.
 intrinsic: Callable[..., Any] = extending.intrinsic
@@ -66,6 +69,9 @@ def _smaller(builder: Any, a: Any, b: Any) -> Any:
 def load(_: Any, array: Any, offset: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         address = _address(context, builder, signature, arguments)
+        if array.dtype == types.float32:
+            narrow = builder.load(builder.bitcast(address, _NARROW.as_pointer()), align=4)
+            return builder.fpext(narrow, _VECTOR)
         return builder.load(builder.bitcast(address, _VECTOR.as_pointer()), align=8)
 
     return _lanes(array, types.intp), build
@@ -75,7 +81,11 @@ def load(_: Any, array: Any, offset: Any) -> Any:
 def store(_: Any, array: Any, offset: Any, values: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         address = _address(context, builder, signature, arguments)
-        builder.store(arguments[2], builder.bitcast(address, _VECTOR.as_pointer()), align=8)
+        if array.dtype == types.float32:
+            narrow = builder.fptrunc(arguments[2], _NARROW)
+            builder.store(narrow, builder.bitcast(address, _NARROW.as_pointer()), align=4)
+        else:
+            builder.store(arguments[2], builder.bitcast(address, _VECTOR.as_pointer()), align=8)
 
     return types.void(array, types.intp, _lanes), build
 
@@ -126,6 +136,30 @@ def first_lane(_: Any, bits: Any) -> Any:
         return builder.cttz(arguments[0], cgutils.false_bit)
 
     return types.int64(types.int64), build
+
+
+@intrinsic
+def two_to_the(_: Any, exponents: Any) -> Any:
+    """2^t to the last digit or so, for t within ±1000: a whole power of 2, times a series in what is left."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def constant(value: float) -> Any:
+            return ir.Constant(_VECTOR, [value] * LANES)
+
+        def times_plus(a: Any, b: Any, c: Any) -> Any:
+            return _add(builder, builder.fmul(a, b, flags=["contract"]), c)
+
+        rounder = constant(1.5 * 2.0**52)  # Adding it leaves the nearest whole number in the lowest bits.
+        whole = builder.fadd(arguments[0], rounder)
+        power = builder.fsub(arguments[0], builder.fsub(whole, rounder))
+        terms = [constant(log(2) ** order / factorial(order)) for order in range(13)]
+        while len(terms) > 1:  # Estrin's scheme joins neighbours, so that few steps wait for each other.
+            joined = [times_plus(terms[at], power, terms[at - 1]) for at in range(1, len(terms), 2)]
+            terms, power = joined + terms[2 * len(joined) :], builder.fmul(power, power)
+        exponent = builder.shl(builder.bitcast(whole, _INTEGERS), ir.Constant(_INTEGERS, [52] * LANES))
+        return builder.bitcast(builder.add(builder.bitcast(terms[0], _INTEGERS), exponent), _VECTOR)
+
+    return _lanes(_lanes), build
 
 
 def _lane_by_lane(combine: Callable[..., Any]) -> Any:

@@ -17,16 +17,18 @@ from wwsvm_core.model.provenance import row_marks
 from wwsvm_core.model.weights import Weights
 from wwsvm_core.support.checks import whole_number
 from wwsvm_core.training.advice import columns_named
+from wwsvm_core.training.problem import make_problem
 from wwsvm_core.training.result import Result
-from wwsvm_core.training.run import new_run, warn_unconverged
-from wwsvm_core.training.settings import Settings, options_of
+from wwsvm_core.training.run import Run, warn_unconverged
+from wwsvm_core.training.settings import KERNEL_OPTIONS, Settings, options_of
 from wwsvm_core.training.warm_start import mismatch
 
 _PROGRESS = "epoch {epoch}: primal {primal:.6g}, dual {dual:.6g}, gap {gap:.3g}"
+_OF_A_KERNEL = ("support_", "support_vectors_", "dual_coef_")
 
 
 class WWSVC(ClassifierMixin, BaseEstimator):
-    """A linear Weston-Watkins support vector classifier.
+    """A Weston-Watkins support vector classifier, linear unless it is given a kernel.
 
     Args:
         C: The price of a margin violation.
@@ -34,15 +36,20 @@ class WWSVC(ClassifierMixin, BaseEstimator):
         tol: Stop when the duality gap is at most this share of the primal.
         max_iter: The most epochs.
         fit_intercept: Append a feature that is always 1, unless X has one. It is penalised like the others.
+            Of the kernels only poly with `coef0=0` needs it, and there it adds 1 to the kernel.
         class_weight: A dict from class to weight, or "balanced". It multiplies C.
         warm_start: Start from the last fit, when the rows, features and classes are as many as they were.
             Only with it does a pickle keep the dual variables, which can be far larger than the weights.
         random_state: Seeds the order of the rows.
         verbose: Print each epoch's objectives to standard error.
+        kernel, gamma, degree, coef0: "linear", "rbf" or "poly", and its parameters, as in `SVC`.
+        cache_size: The most megabytes of kernel values that a fit keeps.
 
     Attributes:
         coef_: k × d. For two classes 1 × d: the second class's weights less the first's.
         intercept_: Zeros if X has its own constant feature, whose weights are then in `coef_`.
+        support_, support_vectors_, dual_coef_: With a kernel, in place of `coef_`: the positions of the
+            support vectors, their rows, and their coefficients, with a row for each class as in `coef_`.
         n_iter_, primal_, dual_, gap_, converged_, history_: How the fit went, as in `train`.
     """
 
@@ -58,6 +65,11 @@ class WWSVC(ClassifierMixin, BaseEstimator):
         warm_start: bool = False,
         random_state: int | np.random.RandomState | None = Settings.seed,
         verbose: int = 0,
+        kernel: str = Settings.kernel,
+        gamma: float | str = Settings.gamma,
+        degree: int = Settings.degree,
+        coef0: float = Settings.coef0,
+        cache_size: float = Settings.cache_size,
     ) -> None:
         self.C = C
         self.solver = solver
@@ -68,17 +80,23 @@ class WWSVC(ClassifierMixin, BaseEstimator):
         self.warm_start = warm_start
         self.random_state = random_state
         self.verbose = verbose
+        self.kernel = kernel
+        self.gamma = gamma
+        self.degree = degree
+        self.coef0 = coef0
+        self.cache_size = cache_size
 
     def fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         X, labels = validate_data(self, X, y, accept_sparse="csr", dtype=np.float64)
         check_classification_targets(labels)
         marks = row_marks(X)
-        if self.fit_intercept and not _has_ones(X):
+        settings, intercept = self._settings(), self.fit_intercept and not _has_ones(X)
+        if intercept and settings.kernel == "linear":
             ones = np.ones((X.shape[0], 1))
             X = sparse.hstack([X, ones], format="csr") if sparse.issparse(X) else np.hstack([X, ones])
 
         with columns_named(lambda: list(getattr(self, "feature_names_in_", []))):
-            run = new_run(X, labels, self._settings(), sample_weight)
+            run = Run(make_problem(X, labels, settings, sample_weight, kernel_intercept=intercept), settings)
         last = getattr(self, "_result", None)
         if self.warm_start and last and mismatch(run.problem, last) is None:
             run.start_from(last)
@@ -95,22 +113,41 @@ class WWSVC(ClassifierMixin, BaseEstimator):
         return self
 
     def _keep(self, result: Result, marks: np.ndarray) -> None:
-        W = np.diff(result.W, axis=1) if len(result.classes) == 2 else result.W
-        self.coef_, self.intercept_ = W[: self.n_features_in_].T, W[self.n_features_in_ :].sum(axis=0)
+        for name in ("coef_", "_vectors", *_OF_A_KERNEL):  # The last fit may have had another kernel.
+            vars(self).pop(name, None)
+        weights = result.model.weights
+        W = weights.W if isinstance(weights, Weights) else weights.coefficients
+        W = np.diff(W, axis=1) if len(result.classes) == 2 else W
+        if isinstance(weights, Weights):
+            self.coef_, self.intercept_ = W[: self.n_features_in_].T, W[self.n_features_in_ :].sum(axis=0)
+        else:
+            self._vectors, self.support_, self.support_vectors_ = weights, weights.rows, weights.vectors
+            self.dual_coef_, self.intercept_ = W.T, weights.kernel.constant * W.sum(axis=0)
         self._result, self._training, self._row_marks = result, result.model.training, marks
         self.classes_, self.history_, self.converged_ = result.classes, result.history, result.converged
         self.primal_, self.dual_, self.gap_ = result.primal, result.dual, result.gap
 
     @property
     def model(self) -> Model:
-        """Made from `coef_` and `intercept_` as they stand, since scikit-learn's users may edit those."""
         check_is_fitted(self)
+        columns = self.feature_names_in_.tolist() if hasattr(self, "feature_names_in_") else None
+        weights = vars(self).get("_vectors") or self._linear_weights()
+        return Model(weights, self.classes_, self._training, columns=columns, row_marks=self._row_marks)
+
+    def _linear_weights(self) -> Weights:
+        """Made from `coef_` and `intercept_` as they stand, since scikit-learn's users may edit those."""
         W, intercept = self.coef_.T, self.intercept_
         if len(self.classes_) == 2:  # Each class gets half of the difference between the two.
             W, intercept = W * [-0.5, 0.5], intercept * np.array([-0.5, 0.5])
-        columns = self.feature_names_in_.tolist() if hasattr(self, "feature_names_in_") else None
-        weights = Weights(W, intercept)
-        return Model(weights, self.classes_, self._training, columns=columns, row_marks=self._row_marks)
+        return Weights(W, intercept)
+
+    def __getattr__(self, name: str) -> Any:
+        """Only called for an attribute that is absent. Those of the other kind of model say why."""
+        if name == "coef_" and "_vectors" in vars(self):
+            raise AttributeError("coef_ exists only with the linear kernel. See dual_coef_.")
+        if name in _OF_A_KERNEL and "coef_" in vars(self):
+            raise AttributeError(f"{name} exists only with the kernel rbf or poly. A linear model has coef_.")
+        return self.__getattribute__(name)
 
     def decision_function(self, X: Any) -> np.ndarray:
         """n × k scores. For two classes n scores, positive for the second class."""
@@ -141,7 +178,7 @@ class WWSVC(ClassifierMixin, BaseEstimator):
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_result" in state and "_training" not in state:  # pickled by the first release
             state |= {"_training": state["_result"].model.training, "_row_marks": None}
-        super().__setstate__(state)
+        super().__setstate__({name: getattr(Settings, name) for name in KERNEL_OPTIONS} | state)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

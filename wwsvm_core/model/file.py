@@ -17,14 +17,14 @@ from wwsvm_core.model.migrations import StoredModel, current_version, migrated
 from wwsvm_core.model.model import Model
 from wwsvm_core.model.probabilities import Calibration
 from wwsvm_core.model.provenance import require_trained_on
-from wwsvm_core.model.weights import Weights
+from wwsvm_core.model.stored_weights import read_weights, stored_weights
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.files import written_atomically
 from wwsvm_core.support.memory import require_memory
 from wwsvm_core.support.wording import Caution
 
 FORMAT = "wwsvm model"
-HEADER, WEIGHTS = "model.json", "weights.f64"
+HEADER = "model.json"
 _JSON_GROWTH = 30  # The most that JSON's text grows when it becomes Python objects.
 _NUMBERS_GROWTH = 3  # Raw numbers are unpacked, copied and checked.
 _FACT_TYPES = {"solver": str, "C": float, "primal": float, "dual": float, "converged": bool}
@@ -48,12 +48,12 @@ def model_bytes(model: Model) -> bytes:
     classes = [name.item() if isinstance(name, np.generic) else name for name in model.classes]
     if model.classes.dtype.kind in "mM" or not _are_labels(classes):
         raise InputError("Only classes that are all text, all numbers or all booleans can be saved.")
+    numbers = stored_weights(model.weights)
     header = {
         "format": FORMAT,
         "version": current_version(),
-        "features": model.weights.features,
+        **numbers.header,
         "classes": classes,
-        "intercept": model.intercept.tolist(),
         "training": model.training,
         "columns": model.columns,
         "preparation": model.preparation.to_dict() if model.preparation else None,
@@ -62,10 +62,7 @@ def model_bytes(model: Model) -> bytes:
     }
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
-        for name, content in (
-            (HEADER, json.dumps(header).encode()),
-            (WEIGHTS, model.W.astype("<f8").tobytes()),
-        ):
+        for name, content in ({HEADER: json.dumps(header).encode()} | numbers.members).items():
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, compresslevel=1)
     return packed.getvalue()
 
@@ -84,7 +81,7 @@ def load_model(path: str | os.PathLike[str] | bytes) -> Model:
     """Open a model file, given as a path or as bytes.
 
     The model has `predict`, `predict_table`, `decision_function`, `W`, `intercept`, `classes`, `training`
-    and `cautions`. If it was calibrated, it has `predict_proba` too.
+    and `cautions`. If it was calibrated, it has `predict_proba` too. With a `kernel` it has no `W`.
     """
     content = path if isinstance(path, bytes) else Path(path).read_bytes()
     if _looks_pickled(content):
@@ -136,18 +133,14 @@ def _model(stored: StoredModel) -> Model:
     classes, columns = header["classes"], header["columns"]
     if not isinstance(classes, list) or len(classes) < 2 or not _are_labels(classes):
         raise ValueError("its classes are not a list of labels")
-    numbers = np.frombuffer(stored.members[WEIGHTS], "<f8").astype(np.float64)
-    W = numbers.reshape(header["features"], len(classes))
-    intercept = np.array(header["intercept"], dtype=np.float64).reshape(len(classes))
-    if not (np.isfinite(W).all() and np.isfinite(intercept).all()):
-        raise ValueError("its weights are not finite")
-    if columns is not None and [type(name) for name in columns] != [str] * len(W):
+    weights = read_weights(stored, len(classes))
+    if columns is not None and [type(name) for name in columns] != [str] * weights.features:
         raise ValueError("its columns do not match its weights")
     preparation = None if header["preparation"] is None else Preparation.from_dict(header["preparation"])
-    if preparation and preparation.feature_count != len(W):
+    if preparation and preparation.feature_count != weights.features:
         raise ValueError("its preparation does not match its weights")
     training = _training_facts(header.get("training", {}))
-    model = Model(Weights(W, intercept), np.array(classes), training, preparation, columns)
+    model = Model(weights, np.array(classes), training, preparation, columns)
     return replace(
         model,
         calibration=msgspec.convert(header.get("calibration"), Calibration | None),

@@ -13,8 +13,10 @@ from numpy.typing import ArrayLike
 
 from wwsvm_core.data.dataset import Dataset
 from wwsvm_core.data.preparing.preparation import NewRows, Preparation
+from wwsvm_core.model.kernels import Kernel
 from wwsvm_core.model.predictions import Predictions, answers_for, beside
 from wwsvm_core.model.probabilities import Calibration, softmax
+from wwsvm_core.model.support_vectors import SupportVectors
 from wwsvm_core.model.weights import Weights
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.matrices import Matrix, as_matrix
@@ -23,7 +25,7 @@ from wwsvm_core.support.wording import Caution
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    weights: Weights = field(repr=False)
+    weights: Weights | SupportVectors = field(repr=False)
     classes: np.ndarray
     training: dict[str, Any]  # its settings, and how the run ended
     preparation: Preparation | None = field(default=None, repr=False)
@@ -31,6 +33,11 @@ class Model:
     row_marks: np.ndarray | None = field(default=None, repr=False)  # See provenance.py.
     calibration: Calibration | None = field(default=None, repr=False)
     cautions: tuple[str, ...] = ()  # what its diagnosis found wrong with it, for whoever gets the file
+
+    @property
+    def kernel(self) -> Kernel | None:
+        """None for a linear model, which alone has a `W`."""
+        return self.weights.kernel if isinstance(self.weights, SupportVectors) else None
 
     @property
     def W(self) -> np.ndarray:

@@ -18,7 +18,10 @@ def certified_objectives(problem: Problem, iterate: Iterate) -> tuple[float, flo
     """The primal and the dual over all rows. Loss that rounding may have hidden counts as loss."""
     primal, dual = float(iterate.primal), float(iterate.dual)
     ignored = max(SHARE_OF_PRIMAL * primal, SHARE_OF_GAP * (primal - dual))
-    if _quick_bound(problem, primal) > ignored and (hidden := _hidden_loss(problem, iterate.W)) > ignored:
+    hidden = iterate.hidden
+    if not problem.kernel and _quick_bound(problem, primal) > ignored:
+        hidden = _hidden_loss(problem, iterate.W)
+    if hidden > ignored:
         primal += hidden
     if dual > primal * (1 + DUAL_DRIFT):
         raise ArithmeticError(

@@ -36,7 +36,7 @@ class Pairs(NamedTuple):
 
 
 class Start(NamedTuple):
-    """A feasible β to go on from, and a d × k guess at the answer."""
+    """A feasible β to go on from, and a d × k guess at the answer, which is empty with a kernel."""
 
     pairs: Pairs
     W: np.ndarray
@@ -46,18 +46,22 @@ class Start(NamedTuple):
 class Iterate:
     """A W with its primal and a feasible β with its dual, over the problem's kept rows.
 
-    The solver may write over W once it has handed over a later iterate.
+    The solver may write over W once it has handed over a later iterate. With a kernel, W holds the
+    n × k coefficients A, since the weights are the rows' images in the kernel's space, times A.
     """
 
     W: np.ndarray
     primal: float
     pairs: Pairs
     dual: float
+    hidden: float = 0.0  # With a kernel, the part of the primal that rounding may hide.
 
     @classmethod
     def untrained(cls, problem: Problem) -> "Iterate":
         n, d, k = problem.shape
-        return cls(np.zeros((d, k)), (k - 1) * problem.costs.sum(), Pairs.none(n), 0.0)
+        return cls(
+            np.zeros((n if problem.kernel else d, k)), (k - 1) * problem.costs.sum(), Pairs.none(n), 0.0
+        )
 
 
 @kernel

@@ -1,7 +1,7 @@
 """The paper's Algorithm 1: every epoch solves every row's block, over all classes, in a fresh order."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,8 +16,8 @@ from wwsvm_core.training.clock import Clock
 from wwsvm_core.training.iterate import Iterate, Pairs, Start, weights_of
 from wwsvm_core.training.own_block import OwnBlock
 from wwsvm_core.training.problem import Problem
-from wwsvm_core.training.rows import Rows, RowWork, add_row, fetch_row, rows_of, score_row
-from wwsvm_core.training.scoring import PRODUCTS_IN_CHUNK, half_squared_norm, rows_in_chunk, score_chunks
+from wwsvm_core.training.rows import Rows, RowWork, add_row, copies_memory, fetch_row, rows_of, score_row
+from wwsvm_core.training.scoring import PRODUCTS_IN_CHUNK, half_squared_norm, score_chunks
 from wwsvm_core.training.settings import Settings
 
 EVERY_ROW_SOLVED = -1
@@ -100,7 +100,7 @@ def _visit_rows(
 
 
 @kernel
-def _hinge_loss(scores: np.ndarray, labels: np.ndarray, costs: np.ndarray, k: int) -> float:
+def hinge_loss(scores: np.ndarray, labels: np.ndarray, costs: np.ndarray, k: int) -> float:
     loss = 0.0
     for i in range(len(scores)):
         y, row_loss = labels[i], 0.0
@@ -128,27 +128,35 @@ class PaperLoop:
         self.own_block = own_block
         if own_block:
             own_block.require_writing(k - 1)
-        self.rows = rows_of(problem.X)
         # Shark's worst case on a row is 10·k steps that each cost k.
-        self.chunk = max(1, min(rows_in_chunk(self.rows, k), 4 * PRODUCTS_IN_CHUNK // (k * k)))
+        self.chunk = max(1, PRODUCTS_IN_CHUNK // max(padded(k) * self._row_length(), k * k // 4, 1))
         pairs = start.pairs if start else Pairs.none(n)
+        self._begin(pairs, settings)
         with clock:
-            self.W, self.beta, self.work = (
-                weights_of(problem, self.rows, pairs),
-                np.zeros((n, k - 1)),
-                Work.sized(k),
-            )
+            self.beta, self.work = np.zeros((n, k - 1)), Work.sized(k)
             row = np.repeat(np.arange(n), np.diff(pairs.starts))
             self.beta[row, pairs.classes - (pairs.classes > problem.labels[row])] = pairs.beta
+
+    def _begin(self, pairs: Pairs, settings: Settings) -> None:
+        """Set `rows`, and the `W` that these pairs give."""
+        self.rows: Any = rows_of(self.problem.X)
+        with self.clock:
+            self.W = weights_of(self.problem, self.rows, pairs)
+
+    def _row_length(self) -> int:
+        X = self.problem.X
+        return X.shape[1] if isinstance(X, np.ndarray) else int(np.diff(X.indptr).max(initial=1))
 
     @staticmethod
     def runs_dense(problem: Problem) -> bool:
         return isinstance(problem.X, np.ndarray)
 
     @staticmethod
-    def memory_needed(n: int, d: int, k: int) -> int:
+    def memory_needed(problem: Problem, settings: Settings) -> int:
         """β, and W three times: the live one, the last epoch's, and the next while it is copied."""
-        return 8 * (n * k + 3 * padded(d) * padded(k))
+        n, d, k = problem.shape
+        rows = copies_memory(problem.X, PaperLoop.runs_dense(problem))
+        return 9 * n * k + 24 * padded(d) * padded(k) + rows
 
     def run_epoch(self, epoch: int, target_gap: Callable[[float], float]) -> Iterate:
         problem = self.problem
@@ -158,29 +166,31 @@ class PaperLoop:
         generator = np.random.default_rng([self.seed, epoch])
         with self.clock:
             order = generator.permutation(len(self.beta))
-        for first in range(0, len(order), self.chunk):
-            checkpoint()
+        for chunk in self._chunks(order):
             with self.clock:
-                chunk = order[first : first + self.chunk]
                 i = _visit_rows(*data, chunk, self.W, self.beta, *solver, self.work)
             if self.own_block and i != EVERY_ROW_SOLVED:
                 where = f"In epoch {epoch:,}, for X[{problem.kept[i]}],"
                 raise self.own_block.failure(self.work.v, problem.costs[i], self.beta[i], self.work.b, where)
         return self._evaluate()
 
+    def _chunks(self, order: np.ndarray) -> Iterator[np.ndarray]:
+        for first in range(0, len(order), self.chunk):
+            checkpoint()
+            yield order[first : first + self.chunk]
+
+    def _pairs(self) -> Pairs:
+        n, _, k = self.problem.shape
+        places = np.flatnonzero(self.beta > 0)
+        row, j = np.divmod(places, k - 1)
+        classes = (j + (j >= self.problem.labels[row])).astype(np.int32)
+        return Pairs(self.beta.take(places), classes, np.searchsorted(row, np.arange(n + 1)))
+
     def _evaluate(self) -> Iterate:
-        problem, (n, d, k) = self.problem, self.problem.shape
-        loss, beta, classes, counts = 0.0, [np.zeros(0)], [np.zeros(0, np.int32)], np.zeros(n + 1, np.int64)
+        problem, (_, d, k) = self.problem, self.problem.shape
+        loss, pairs, penalty = 0.0, self._pairs(), half_squared_norm(self.W)
         for first, scores in score_chunks(self.rows, self.W, k):
             chunk = slice(first, first + len(scores))
-            loss += _hinge_loss(scores, problem.labels[chunk], problem.costs[chunk], k)
-            places = np.flatnonzero(self.beta[chunk] > 0)
-            row, j = np.divmod(places, k - 1)
-            beta.append(self.beta[chunk].take(places))
-            classes.append((j + (j >= problem.labels[chunk][row])).astype(np.int32))
-            counts[1:][chunk] = np.bincount(row, minlength=len(scores))
-        pairs = Pairs(np.concatenate(beta), np.concatenate(classes), counts.cumsum())
-        penalty = half_squared_norm(self.W)
-        return Iterate(
-            self.rows.as_matrix(self.W, d, k).copy(), penalty + loss, pairs, pairs.beta.sum() - penalty
-        )
+            loss += hinge_loss(scores, problem.labels[chunk], problem.costs[chunk], k)
+        W = self.rows.as_matrix(self.W, d, k).copy()
+        return Iterate(W, penalty + loss, pairs, pairs.beta.sum() - penalty)

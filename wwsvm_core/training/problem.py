@@ -12,10 +12,13 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from wwsvm_core.jit.compiling import kernel
+from wwsvm_core.model.kernels import Kernel
 from wwsvm_core.support.checks import finite_vector
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.matrices import Matrix, as_matrix
 from wwsvm_core.training.class_weights import class_weighted
+from wwsvm_core.training.kernel.cache import KernelRows
+from wwsvm_core.training.kernel.choice import checked_diagonal, chosen_kernel
 from wwsvm_core.training.settings import Settings
 
 LARGEST_COST = 1e100  # Beyond it, the objectives could overflow.
@@ -28,7 +31,7 @@ class Problem:
 
     X: Matrix
     labels: np.ndarray  # positions in `classes`
-    norms: np.ndarray  # ‖x‖²
+    norms: np.ndarray  # ‖x‖², or with a kernel K(x, x)
     classes: np.ndarray
     C: float
     # These three are about the rows as they were given.
@@ -36,6 +39,8 @@ class Problem:
     given_weights: np.ndarray
     kept: np.ndarray
     columns: list[str] | None  # a DataFrame's, so that prediction can match them by name
+    kernel: Kernel | None = None
+    kernel_rows: KernelRows | None = None
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -61,27 +66,39 @@ class Problem:
     @cached_property
     def fingerprint(self) -> tuple[float, int]:
         """Tells a resumed run from a warm start on another problem."""
-        return self.C, zlib.crc32(np.concatenate([self.norms, self.given_labels, self.given_weights]).data)
+        facts = [self.norms, self.given_labels, self.given_weights]
+        if self.kernel:
+            facts += [_squared_norms(self.X), [self.kernel.gamma, self.kernel.degree, self.kernel.coef0]]
+        return self.C, zlib.crc32(np.concatenate(facts).data)
 
     def with_C(self, C: float) -> "Problem":
         return replace(self, C=_checked_C(C, self.given_weights))
 
 
-def make_problem(X: Any, y: ArrayLike, settings: Settings, sample_weight: ArrayLike | None = None) -> Problem:
+def make_problem(
+    X: Any,
+    y: ArrayLike,
+    settings: Settings,
+    sample_weight: ArrayLike | None = None,
+    *,
+    kernel_intercept: bool = False,
+) -> Problem:
     named = isinstance(X, pd.DataFrame) and X.columns.is_unique and set(map(type, X.columns)) == {str}
     columns, X = list(X.columns) if named else None, as_matrix(X)
-    weights = checked_weights(sample_weight, X.shape[0])
-    classes, labels = _encode(y, weights > 0)
-    weights = class_weighted(weights, labels, classes, settings.class_weight)
+    row_weights = checked_weights(sample_weight, X.shape[0])
+    classes, labels = _encode(y, row_weights > 0)
+    weights = class_weighted(row_weights, labels, classes, settings.class_weight)
     if settings.class_weight and not weights.all():  # A class of weight 0 is left out whole.
         classes, labels = _encode(y, weights > 0)
     norms = _squared_norms(X)
+    if chosen := chosen_kernel(X, row_weights, settings, kernel_intercept):
+        norms = checked_diagonal(chosen, norms * (weights > 0))
     kept = np.flatnonzero((weights > 0) & (norms > SMALLEST_NORM))
     if len(kept) < len(norms):
         X = X[kept]
-    return Problem(
-        X, labels[kept], norms[kept], classes, _checked_C(settings.C, weights), labels, weights, kept, columns
-    )
+    C = _checked_C(settings.C, weights)
+    problem = Problem(X, labels[kept], norms[kept], classes, C, labels, weights, kept, columns)
+    return replace(problem, kernel=chosen, kernel_rows=KernelRows(X, chosen)) if chosen else problem
 
 
 def _checked_C(C: float, weights: np.ndarray) -> float:

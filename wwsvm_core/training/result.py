@@ -43,6 +43,11 @@ class Result:
         return self.model.classes
 
     @property
+    def support(self) -> np.ndarray:
+        """The positions of the support vectors: the rows with some β above 0."""
+        return self.model.weights.rows if self.model.kernel else np.flatnonzero(np.diff(self.beta.indptr))
+
+    @property
     def gap(self) -> float:
         return self.primal - self.dual
 

@@ -42,7 +42,7 @@ def _list_lines(classes: np.ndarray, work: RowWork) -> int:
 
 
 @inlined
-def _take_amount(work: RowWork, j: int) -> float:
+def take_amount(work: RowWork, j: int) -> float:
     """A repeated class gets 0 the second time."""
     amount, work.amounts[j] = work.amounts[j], 0.0
     return amount
@@ -72,7 +72,7 @@ class DenseRows(NamedTuple):
     def add(self, i: int, W: np.ndarray, classes: np.ndarray, work: RowWork) -> None:
         d = self.values.shape[1]
         for j in classes:
-            amount = splat(_take_amount(work, j))
+            amount = splat(take_amount(work, j))
             for f in range(0, d, LANES):
                 store(W, j * d + f, load(W, j * d + f) + amount * load(self.values, i * d + f))
 
@@ -198,7 +198,7 @@ def _score_scattered(rows: SparseRows, i: int, W: np.ndarray, classes: np.ndarra
 def _add_scattered(rows: SparseRows, i: int, W: np.ndarray, classes: np.ndarray, work: RowWork) -> None:
     for first in range(0, len(classes), 4):
         four = a, b, c, d = _four_classes(classes, first)
-        amounts = _take_amount(work, a), _take_amount(work, b), _take_amount(work, c), _take_amount(work, d)
+        amounts = take_amount(work, a), take_amount(work, b), take_amount(work, c), take_amount(work, d)
         for p in range(np.uintp(rows.starts[i]), np.uintp(rows.starts[i + 1])):
             f, x = np.uintp(rows.features[p]), rows.values[p]
             for e in range(4):
@@ -236,6 +236,13 @@ def _read_only(array: np.ndarray, dtype: type) -> np.ndarray:
     view = np.require(array, dtype, ["C", "A", "E"]).view()
     view.flags.writeable = False
     return view
+
+
+def copies_memory(X: np.ndarray | sparse.csr_array, dense: bool) -> int:
+    """In bytes. Rows that are held densely are copied to make them dense, and to pad them to whole lanes."""
+    n, d = X.shape
+    copies = sparse.issparse(X) + (d != padded(d)) if dense else 0
+    return 8 * copies * n * padded(d)
 
 
 def rows_of(X: np.ndarray | sparse.csr_array) -> Rows:

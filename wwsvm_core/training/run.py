@@ -13,9 +13,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from wwsvm_core.jit.lanes import padded
 from wwsvm_core.model.model import Model
 from wwsvm_core.model.provenance import row_marks
+from wwsvm_core.model.support_vectors import SupportVectors
 from wwsvm_core.model.weights import Weights
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.memory import require_memory
@@ -23,6 +23,7 @@ from wwsvm_core.training.advice import advice, given_names
 from wwsvm_core.training.certificate import certified_objectives
 from wwsvm_core.training.clock import Clock
 from wwsvm_core.training.iterate import Iterate, Pairs, Start
+from wwsvm_core.training.kernel.sizes import warning_of_length
 from wwsvm_core.training.own_block import OwnBlock
 from wwsvm_core.training.problem import Problem, make_problem
 from wwsvm_core.training.result import Epoch, Result
@@ -44,6 +45,18 @@ def compile_solver(solver: Solver, dense: bool) -> None:
         loop.run_epoch(epoch, lambda _: -1.0)
 
 
+@cache
+def compile_with_kernel(solver: Solver, dense: bool) -> None:
+    """The same with a kernel, apart so that a linear fit never waits for it."""
+    X = np.eye(12)
+    for cache_size in (1, 0.01):  # Only the first is large enough to keep this Gram matrix as float64.
+        settings = Settings(kernel="rbf", cache_size=cache_size)
+        problem = make_problem(X if dense else sparse.csr_array(X), np.arange(12), settings)
+        loop = solver.begin(problem, None, settings, Clock())
+        for epoch in range(1, 6):
+            loop.run_epoch(epoch, lambda _: -1.0)
+
+
 def compile_all() -> None:
     for dense in (True, False):
         for solver in SOLVERS.values():
@@ -56,6 +69,8 @@ class Run:
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self.problem, self.settings = problem, settings
         self.solver = find_solver(settings.solver)
+        if problem.kernel:
+            self.solver = self.solver.with_kernel()
         self.rule = settings.rule  # A race replaces it with the target that all its solvers share.
         self.history: list[Epoch] = []
         self.latest: Iterate | None = None
@@ -67,7 +82,13 @@ class Run:
         n, d, k = problem.shape
         faster = "" if self.solver.name == "fast" else ', or the solver "fast"'
         purpose = f"Training on {n:,} rows, {d:,} features and {k:,} classes"
-        require_memory(self.memory_needed, purpose, f"Use fewer features or classes{faster}.")
+        remedy = f"Use fewer features or classes{faster}."
+        if problem.kernel:
+            purpose += f" with a kernel and a cache of {settings.cache_size:,g} MB"
+            remedy = "Use a smaller cache (cache_size), fewer rows, or the linear kernel."
+        require_memory(self.memory_needed, purpose, remedy)
+        if problem.kernel and (warning := warning_of_length(problem, self.solver.name)):
+            warnings.warn(warning, stacklevel=2)
 
     def start_from(self, start: Result) -> None:
         """Before the first epoch: resume a result on this very problem, or warm-start from another."""
@@ -90,10 +111,8 @@ class Run:
 
     @property
     def memory_needed(self) -> int:
-        """Beyond the data. Dense rows are copied to make them dense, and to pad them to whole lanes."""
-        loop, (n, d, k) = self.solver.loop, self.problem.shape
-        copies = sparse.issparse(self.problem.X) + (d != padded(d)) if loop.runs_dense(self.problem) else 0
-        return loop.memory_needed(n, d, k) + 8 * copies * n * padded(d)
+        """Beyond the data."""
+        return self.solver.loop.memory_needed(self.problem, self.settings)
 
     @property
     def target_gap(self) -> float:
@@ -126,7 +145,11 @@ class Run:
 
     def compile(self) -> None:
         # A user's block is compiled already, and its loop is that of the solver in the settings.
-        compile_solver(SOLVERS[self.settings.solver], self.solver.loop.runs_dense(self.problem))
+        solver, dense = SOLVERS[self.settings.solver], self.solver.loop.runs_dense(self.problem)
+        if self.problem.kernel:
+            compile_with_kernel(solver.with_kernel(), dense)
+        else:
+            compile_solver(solver, dense)
 
     def epochs(self) -> Iterator[Epoch]:
         """Advance, until the rule is met, the gap has stalled, or `max_epochs` more epochs have run."""
@@ -190,7 +213,7 @@ class Run:
         last = self.latest or Iterate.untrained(self.problem)
         primal, dual = self._objectives()
         outcome = {"solver": self.solver.name, "primal": primal, "dual": dual, "converged": self.converged}
-        weights, training = Weights.without_intercept(last.W), asdict(self.settings) | outcome
+        weights, training = _weights(self.problem, last), asdict(self.settings) | outcome
         return Model(weights, self.problem.classes, training, columns=self.problem.columns)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -223,6 +246,13 @@ def new_runs(
 
 def new_run(X: Any, y: ArrayLike, settings: Settings, sample_weight: ArrayLike | None = None) -> Run:
     return new_runs(X, y, settings, [settings.solver], sample_weight)[0]
+
+
+def _weights(problem: Problem, iterate: Iterate) -> Weights | SupportVectors:
+    if problem.kernel is None:
+        return Weights.without_intercept(iterate.W)
+    support = np.flatnonzero(np.diff(iterate.pairs.starts))
+    return SupportVectors(problem.kernel, problem.X[support], iterate.W[support], problem.kept[support])
 
 
 def _beta_of_all_rows(problem: Problem, beta: sparse.csr_array) -> sparse.csr_array:
@@ -262,8 +292,9 @@ def train(
 
     Returns:
         A result with `W` (d × k), `beta` (sparse, n × k), `classes`, `primal`, `dual`, `gap`, `converged`,
-        `history` and `predict(X)`. A run warns if it ends at `max_epochs`, or because its gap has stopped
-        moving. So does Ctrl-C, which returns the last whole epoch.
+        `history`, `support` and `predict(X)`. With a kernel there is no `W`. A run warns if it ends at
+        `max_epochs`, or because its gap has stopped moving. So does Ctrl-C, which returns the last
+        whole epoch.
     """
     run = new_run(X, y, Settings.of_call(train, C=C, **options), sample_weight)
     if start is not None:

@@ -22,7 +22,7 @@ def rows_in_chunk(rows: Rows, k: int) -> int:
 
 
 @kernel
-def _score_dense(X: np.ndarray, panels: np.ndarray, scores: np.ndarray) -> None:
+def score_dense(X: np.ndarray, panels: np.ndarray, scores: np.ndarray) -> None:
     """Six rows by eight classes at a time, which is as much as the vector registers hold."""
     (n, d), last = X.shape, len(X) - 1
     for panel in range(len(panels)):
@@ -63,7 +63,7 @@ def score_chunks(rows: Rows, W: np.ndarray, k: int) -> Iterator[tuple[int, np.nd
         checkpoint()
         scores = space[: n - first]
         if isinstance(rows, DenseRows):
-            _score_dense(rows.values[first : first + size], panels, scores)
+            score_dense(rows.values[first : first + size], panels, scores)
         else:
             _score_sparse(rows, first, W, lines, work, scores)
         yield first, scores

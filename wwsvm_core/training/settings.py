@@ -4,6 +4,7 @@ import inspect
 import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
+from numbers import Real
 from typing import Any, Self, TypeVar
 
 from wwsvm_core.model.quality import METRICS
@@ -16,18 +17,27 @@ from wwsvm_core.training.stopping import StoppingRule
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+KERNELS = ("linear", "rbf", "poly")
+WIDTH_RULES = ("scale", "auto")
+MOST_DEGREE = 1000
+KERNEL_OPTIONS = ("kernel", "gamma", "degree", "coef0", "cache_size")
+
 
 @dataclass(frozen=True)
 class Option:
     label: str  # on a page
     meaning: str  # in a command's --help, a function's help() and a page's hint
     check: Callable[[str, Any], Any]  # Gets what to call the option, and a value. Returns it, or refuses.
-    choices: Collection[str] = ()  # An option without choices is a number.
+    choices: Collection[str] = ()  # An option without choices is a number,
+    words: Collection[str] = ()  # or one of these words.
     of_model: bool = False  # It says which model is wanted, so the Train and Tune pages share its value.
 
     def read(self, text: str, name: str) -> Any:
         """The value of what someone typed. `name` starts the message of a refusal."""
-        return self.check(name, text if self.choices else _typed_number(text, name))
+        if self.choices:
+            return self.check(name, text)
+        word = text.strip().lower()
+        return self.check(name, word if self.words and word.isalpha() else _typed_number(text, name))
 
 
 def _typed_number(text: str, name: str) -> float:
@@ -53,6 +63,32 @@ def _decay(name: str, value: Any) -> float | None:
         return None
     if positive_number(name, value) >= 1:
         raise InputError(f"{name} must be under 1, such as 0.009, not {value}.")
+    return float(value)
+
+
+def _kernel(name: str, value: Any) -> str:
+    if not isinstance(value, str) or value not in KERNELS:
+        raise InputError(f"{name} must be one of {', '.join(KERNELS)}, not {value!r}.")
+    return value
+
+
+def _width(name: str, value: Any) -> float | str:
+    if not isinstance(value, str):
+        return positive_number(name, value)
+    if value not in WIDTH_RULES:
+        raise InputError(f"{name} must be scale, auto or a number above 0, not {value!r}.")
+    return value
+
+
+def _degree(name: str, value: Any) -> int:
+    if whole_number(name, value, 1) > MOST_DEGREE:
+        raise InputError(f"{name} must be at most {MOST_DEGREE}, not {value}.")
+    return int(value)
+
+
+def _finite(name: str, value: Any) -> float:
+    if not (isinstance(value, Real) and math.isfinite(value)):
+        raise InputError(f"{name} must be a finite number, not {value!r}.")
     return float(value)
 
 
@@ -117,10 +153,42 @@ class Settings:
         choices=METRICS,
         of_model=True,
     )
+    kernel: str = _option(
+        "linear",
+        label="Kernel",
+        meaning="linear draws flat boundaries. rbf and poly draw curved ones, and take longer.",
+        check=_kernel,
+        choices=KERNELS,
+    )
+    gamma: float | str = _option(
+        "scale",
+        label="Width",
+        meaning="The kernel's width, as gamma in SVC: scale, auto or a number. Larger bends more.",
+        check=_width,
+        words=WIDTH_RULES,
+    )
+    degree: int = _option(3, label="Degree", meaning="The power of the poly kernel.", check=_degree)
+    coef0: float = _option(
+        0.0,
+        label="Constant term",
+        meaning="What the poly kernel adds before taking its power.",
+        check=_finite,
+    )
+    cache_size: float = _option(
+        1000.0,
+        label="Cache, MB",
+        meaning="The most megabytes of kernel values that a fit keeps.",
+        check=positive_number,
+    )
 
     def __post_init__(self) -> None:
         for name, option in OPTIONS.items():
             object.__setattr__(self, name, option.check(name, getattr(self, name)))
+        if self.kernel == "poly" and self.coef0 < 0:
+            raise InputError(
+                f"The poly kernel's constant term (coef0) must be 0 or above, not {self.coef0:g}. "
+                "Below 0 the kernel is not positive semi-definite, so no gap could certify the result."
+            )
 
     @property
     def rule(self) -> StoppingRule:

@@ -1,7 +1,7 @@
 """The table of solvers. Their code is imported on first use, so reading the table does not load numba."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -31,8 +31,8 @@ class Loop(Protocol):
         """Whether it would hold these rows densely."""
 
     @staticmethod
-    def memory_needed(n: int, d: int, k: int) -> int:
-        """In bytes, beyond the rows."""
+    def memory_needed(problem: "Problem", settings: "Settings") -> int:
+        """In bytes, beyond the data."""
 
     def run_epoch(self, epoch: int, target_gap: Callable[[float], float]) -> "Iterate": ...
 
@@ -43,6 +43,12 @@ class Solver:
     title: str  # as people read it
     home: str  # its loop, as "module:class"
     arguments: dict[str, Any] = field(default_factory=dict, hash=False)  # further ones, for that class
+    kernel_home: str | None = None  # its loop on a Gram matrix, if it has one
+
+    def with_kernel(self) -> "Solver":
+        if self.kernel_home is None:
+            raise InputError(f"{self.title} runs only with the linear kernel. Use walrus, shark or fast.")
+        return replace(self, home=self.kernel_home)
 
     @property
     def loop(self) -> type[Loop]:
@@ -54,14 +60,20 @@ class Solver:
 
 DEFAULT_SOLVER = "fast"
 _PAPER_LOOP = "wwsvm_core.training.paper_loop:PaperLoop"
+_GRAM_LOOP = "wwsvm_core.training.kernel.paper_loop:KernelPaperLoop"
 
 # A race keeps this order, so that the paper's loop sets the first gap of the paper's stopping rule.
 SOLVERS = {
     solver.name: solver
     for solver in (
-        Solver("walrus", "Walrus", _PAPER_LOOP, {"exact": True}),
-        Solver("shark", "Shark", _PAPER_LOOP, {"exact": False}),
-        Solver("fast", "Fast", "wwsvm_core.training.fast.solver:FastSolver"),
+        Solver("walrus", "Walrus", _PAPER_LOOP, {"exact": True}, _GRAM_LOOP),
+        Solver("shark", "Shark", _PAPER_LOOP, {"exact": False}, _GRAM_LOOP),
+        Solver(
+            "fast",
+            "Fast",
+            "wwsvm_core.training.fast.solver:FastSolver",
+            kernel_home="wwsvm_core.training.kernel.solver:KernelSolver",
+        ),
     )
 }
 

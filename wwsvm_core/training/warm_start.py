@@ -17,6 +17,8 @@ def mismatch(problem: Problem, start: Result) -> str | None:
         return f"start was trained on (rows, features, classes) = {theirs}, but this data has {ours}."
     if not np.array_equal(start.classes, problem.classes):
         return "start was trained on other classes than those in y."
+    if start.model.kernel and not problem.kernel:
+        return "start was trained with a kernel, so a linear run cannot go on from it."
     return None
 
 
@@ -26,7 +28,7 @@ def starting_point(problem: Problem, start: Result) -> Start:
     beta.data = np.minimum(beta.data * _stretch(problem.C / start.C, start), problem.costs[row])
     beta.data[beta.indices == problem.labels[row]] = 0  # The labels may have changed.
     beta.eliminate_zeros()
-    return Start(Pairs.of(beta), start.W)
+    return Start(Pairs.of(beta), np.zeros((0, 0)) if problem.kernel else start.W)
 
 
 def _stretch(ratio: float, start: Result) -> float:

@@ -37,7 +37,15 @@ class Momentum:
             momentum = min(run_up / (run_up + RAMP), MOST_MOMENTUM)
             _push(W.ravel(), self._last_W.ravel(), momentum)
             _push(pairs.beta, pairs.last_beta, momentum)
+        return self.moving
+
+    @property
+    def moving(self) -> bool:
         return self._last_W is not None
+
+    def carry_over(self, last_W: np.ndarray) -> None:
+        """Go on with a W of another layout. `last_W` belongs to the new working set's `last_beta`."""
+        self._last_W = last_W
 
     def observe(self, dual: float) -> None:
         if dual < self._last_dual:

@@ -1,0 +1,90 @@
+"""The paper's loop on the Gram matrix. Only the scores and ‖x‖² change; the block solvers do not."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from wwsvm_core.jit.lanes import LANES, load, padded, padded_zeros, splat, store
+from wwsvm_core.model.kernels import is_best_dense
+from wwsvm_core.training.iterate import Iterate, Pairs
+from wwsvm_core.training.kernel.cache import ABSENT, RowCache
+from wwsvm_core.training.kernel.gram import TILE_ROWS, Gram
+from wwsvm_core.training.kernel.objectives import coefficients_of, hidden_by_rounding
+from wwsvm_core.training.kernel.sizes import working_memory
+from wwsvm_core.training.paper_loop import PaperLoop, hinge_loss
+from wwsvm_core.training.problem import Problem
+from wwsvm_core.training.rows import RowWork, take_amount
+from wwsvm_core.training.settings import Settings
+
+
+class GramRows(NamedTuple):
+    """Rows whose "weights" are the scores F themselves: a step adds a multiple of K's row to a class's."""
+
+    held: np.ndarray
+    slot_of: np.ndarray
+    passing: np.ndarray  # the rows of this chunk for which the cache has no room
+    passing_slot_of: np.ndarray
+
+    def score(self, i: int, W: np.ndarray, classes: np.ndarray, work: RowWork) -> None:
+        for j in classes:
+            work.scores[j] = W[j, i]
+
+    def add(self, i: int, W: np.ndarray, classes: np.ndarray, work: RowWork) -> None:
+        slot = self.slot_of[i]
+        row = self.passing[self.passing_slot_of[i]] if slot == ABSENT else self.held[slot]
+        for j in classes:
+            amount, scores = splat(take_amount(work, j)), W[j]
+            for c in range(0, len(scores), LANES):
+                store(scores, c, load(scores, c) + amount * load(row, c))
+
+    def fetch(self, i: int) -> None:
+        pass
+
+
+class KernelPaperLoop(PaperLoop):
+    """Computing the rows of K is on the clock. Each solver of a race has its own, in float64."""
+
+    def _begin(self, pairs: Pairs, settings: Settings) -> None:
+        problem, (n, _, k) = self.problem, self.problem.shape
+        with self.clock:
+            self.gram = Gram.of(problem.X, problem.kernel)
+            self.cache = RowCache(
+                self.gram, int(1e6 * settings.cache_size) // (8 * padded(n) or 1), np.float64
+            )
+            self.chunk = min(self.chunk, TILE_ROWS) if len(self.cache.values) < n else self.chunk
+            passing = padded_zeros(self.chunk if len(self.cache.values) < n else 0, n)
+            self.rows = GramRows(self.cache.values, self.cache.slot_of, passing, np.zeros(n, np.int64))
+            self.cache.hold(np.arange(n))
+            A, self.W = coefficients_of(pairs, problem.labels, k), padded_zeros(k, n)
+            support = np.flatnonzero(A.any(axis=1))
+            self.cache.spread(support, A[support], self.W)
+
+    def _row_length(self) -> int:
+        return self.problem.shape[0]
+
+    def _chunks(self, order: np.ndarray) -> Iterator[np.ndarray]:
+        for chunk in super()._chunks(order):
+            if len(self.rows.passing):
+                with self.clock:
+                    absent = chunk[self.cache.slot_of[chunk] == ABSENT]
+                    self.rows.passing_slot_of[absent] = slots = np.arange(len(absent))
+                    self.gram.fill(absent, self.rows.passing, slots)
+            yield chunk
+
+    @staticmethod
+    def runs_dense(problem: Problem) -> bool:
+        return is_best_dense(problem.X)
+
+    @staticmethod
+    def memory_needed(problem: Problem, settings: Settings) -> int:
+        n = problem.shape[0]
+        return working_memory(problem) + min(8 * n * padded(n), int(1e6 * settings.cache_size))
+
+    def _evaluate(self) -> Iterate:
+        problem, (n, _, k), pairs = self.problem, self.problem.shape, self._pairs()
+        A, scores = coefficients_of(pairs, problem.labels, k), np.ascontiguousarray(self.W[:, :n].T)
+        penalty = float(np.einsum("ij,ij->", A, scores)) / 2
+        primal = penalty + hinge_loss(scores, problem.labels, problem.costs, k)
+        hidden = hidden_by_rounding(problem, A, self.W, self.gram.error)
+        return Iterate(A, primal, pairs, pairs.beta.sum() - penalty, hidden)

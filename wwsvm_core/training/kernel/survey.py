@@ -1,0 +1,85 @@
+"""One look at every score: it gives the objectives, and the pairs worth working on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wwsvm_core.jit.compiling import inlined, kernel
+from wwsvm_core.jit.lanes import LANES, load, splat, store
+from wwsvm_core.support.interruption import checkpoint
+from wwsvm_core.training.fast.rescaling import hinges
+from wwsvm_core.training.problem import Problem
+
+LEAST_QUOTA = 2  # A row gains this many new pairs, or as many as it has if that is more.
+SCORES_AT_ONCE = 2**20
+
+
+class Survey(NamedTuple):
+    live: np.ndarray  # n × k: the pairs to work on
+    violations: np.ndarray  # each row's largest KKT violation; −∞ if it has no live pair
+    masses: np.ndarray  # each row's Σβ
+    squares: np.ndarray  # each row's share of ‖W‖²
+    losses: np.ndarray  # at each of the scales
+
+
+@inlined
+def _take_worst(gradients: np.ndarray, classes: np.ndarray, quota: int, live: np.ndarray) -> None:
+    if len(classes) <= quota:
+        for j in classes:
+            live[j] = True
+        return
+    for _ in range(quota):
+        worst = 0
+        for p in range(len(classes)):
+            if gradients[p] > gradients[worst]:
+                worst = p
+        live[classes[worst]], gradients[worst] = True, -np.inf
+
+
+@kernel
+def _survey_rows(
+    first: int,
+    last: int,
+    F: np.ndarray,
+    beta: np.ndarray,
+    labels: np.ndarray,
+    costs: np.ndarray,
+    reach: float,
+    scales: np.ndarray,
+    found: Survey,
+    gradients: np.ndarray,
+    candidates: np.ndarray,
+) -> None:
+    k = len(F)
+    for i in range(first, last):
+        y, C, loss = labels[i], costs[i], splat(0.0)
+        own, mass, squares, violation, n_held, n_candidates = F[y, i], 0.0, 0.0, -np.inf, 0, 0
+        for step in range(i % k, i % k + k):  # Rows begin at different classes, so ties favour none.
+            j = step - k if step >= k else step
+            b, margin = beta[i, j], own - F[j, i]
+            g = 1.0 - margin
+            if (b == 0 and g < -reach) or j == y:
+                continue
+            loss = loss + hinges(load(scales, 0), margin)
+            if b == 0:
+                gradients[n_candidates], candidates[n_candidates] = g, j
+                violation, n_candidates = max(violation, g), n_candidates + 1
+                continue
+            mass, squares, n_held = mass + b, squares + b * margin, n_held + 1
+            if b < C or g <= reach:  # The others rest safely at C.
+                found.live[i, j], violation = True, max(violation, abs(g) if b < C else -g)
+        _take_worst(gradients, candidates[:n_candidates], max(LEAST_QUOTA, n_held), found.live[i])
+        found.violations[i], found.masses[i], found.squares[i] = violation, mass, squares
+        store(found.losses, 0, load(found.losses, 0) + splat(C) * loss)
+
+
+def survey(problem: Problem, F: np.ndarray, beta: np.ndarray, reach: float, scales: np.ndarray) -> Survey:
+    """A pair on a bound stays out unless its margin is within `reach` of moving it."""
+    n, k = beta.shape
+    found = Survey(np.zeros((n, k), np.bool_), np.empty(n), np.empty(n), np.empty(n), np.zeros(LANES))
+    work, size = (np.empty(k), np.empty(k, np.int64)), max(1, SCORES_AT_ONCE // k)
+    for first in range(0, n, size):
+        checkpoint()
+        last = min(first + size, n)
+        _survey_rows(first, last, F, beta, problem.labels, problem.costs, reach, scales, found, *work)
+    return found
