@@ -31,6 +31,8 @@ with st.container(key="train_race", gap="xsmall"):
         title = (
             f"**Run {trial.number}:** {escape_markdown(trial.description)}" if trial else "Press **Start**."
         )
+        if trial and trial.folds and trial.job.active:
+            title += f". Its probabilities are fitted first, on {trial.folds} folds."
         st.container().markdown(title)
         preset_buttons()
     with st.container(key="train_warnings"):

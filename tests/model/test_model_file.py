@@ -102,6 +102,8 @@ def test_a_classifier_keeps_its_labels_intercept_and_column_names(labels, tmp_pa
         (edited(version=3), "version 3, which is newer"),
         (edited(version="1"), "damaged"),
         (edited(features=3), "damaged"),
+        (edited(calibration={"temperature": 0, "reliability": [[1, 1, 1]]}), "damaged.*temperature"),
+        (edited(cautions="none"), "damaged"),
         (edited(classes=["a", 1, None]), "damaged"),
         (edited(intercept=[0, 0, float("nan")]), "not finite"),
         (edited(preparation={"version": 1}), "damaged"),

@@ -1,6 +1,7 @@
 import csv
 import io
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from wwsvm_core import load_model, read_dataset
+from wwsvm_core.model.file import model_bytes
 from wwsvm_core.model.predictions import Predictions
 from wwsvm_core.support.locations import SAMPLE_FOLDER
 
@@ -75,3 +77,9 @@ def test_cautions_reach_python_as_warnings_at_the_callers_line(method):
 def test_a_data_set_in_other_units_warns_too():
     with pytest.warns(UserWarning, match="units"):
         MODEL.predict(read_dataset(BIRDS.assign(body_mass_g=BIRDS.body_mass_g / 1000), "species"))
+
+
+def test_a_models_own_cautions_outlast_its_file_and_warn():
+    shared = load_model(model_bytes(replace(MODEL, cautions=("It never predicts Gentoo.",))))
+    with pytest.warns(UserWarning, match="never predicts Gentoo"):
+        shared.predict(BIRDS.dropna())

@@ -84,22 +84,23 @@ def _out_of_fold_scores(
 
 
 def best_temperature(scores: np.ndarray, own: np.ndarray) -> float:
-    """The one under which the rows' own classes are likeliest.
+    """The one under which the predicted class's probability best foretells whether that class is right.
 
-    As in Platt's scaling, each label is doubted by 1 in n + 2. Without that, rows that are all right
-    would drive the temperature to 0, and every probability to 1.
+    That is the probability that people read. Fitting all k of them would let a few very wrong rows make
+    every other one too unsure. As in Platt's scaling, each outcome is doubted by 1 in n + 2: otherwise rows
+    that are all right would drive the temperature to 0, and every probability to 1.
     """
-    n, k = scores.shape
-    scores = scores - scores.mean(axis=1, keepdims=True)
-    spread = float(scores.std())
+    ranked = np.sort(scores, axis=1)
+    behind = ranked[:, :-1] - ranked[:, -1:]  # the other classes' scores, less the best
+    spread = -float(behind.mean())
     if spread < 1e-90:  # The scores say nothing.
         return 1.0
-    own_score, doubt = scores[np.arange(n), own].mean(), 1 / (n + 2)
-    target_score = (1 - doubt) * own_score - doubt * own_score / (k - 1)  # A row's scores sum to 0.
+    doubt = 1 / (len(own) + 2)
+    wrong = np.where(scores.argmax(axis=1) == own, doubt, 1 - doubt)
 
     def log_loss(log_temperature: float) -> float:
-        temperature = np.exp(log_temperature)
-        return float(logsumexp(scores / temperature, axis=1).mean() - target_score / temperature)
+        log_odds_against = logsumexp(behind / np.exp(log_temperature), axis=1)
+        return float(np.mean(np.logaddexp(0, log_odds_against) - wrong * log_odds_against))
 
     bounds = np.log([_COLDEST * spread, _HOTTEST * spread])
     return float(np.exp(minimize_scalar(log_loss, bounds=bounds, method="bounded").x))

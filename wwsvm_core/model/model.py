@@ -119,7 +119,7 @@ class Model:
 
     def _read_with_warnings(self, source: Any, file_options: dict[str, Any]) -> NewRows:
         rows = self.read_rows(source, **({} if isinstance(source, pd.DataFrame) else file_options))
-        _warn(rows.notes)
+        _warn([*rows.notes, *self.cautions])
         return rows
 
     def _prepared(self, rows: Any, file_options: dict[str, Any]) -> Any:

@@ -19,13 +19,10 @@ MOST_SHOWN, MOST_OWN_COLUMNS = 2_000, 20
 
 def show_model(named: NamedModel) -> None:
     model = named.model
-    facts = [
-        f"{named.source}.",
-        f"It has the classes {listed(model.classes.tolist(), 4)} "
-        f"and {model.weights.features:,} prepared features.",
-    ]
+    sizes = f"It has {model.weights.features:,} prepared features"
     if "C" in model.training:
-        facts.append(f"Its C is {format_C(model.training['C'])}.")
+        sizes += f", C = {format_C(model.training['C'])}"
+    facts = [f"{named.source}.", f"{sizes} and the classes {listed(model.classes.tolist(), 4)}."]
     if not model.training.get("converged", True):
         facts.append("It was stopped before it converged.")
     if not model.calibration:
@@ -43,7 +40,7 @@ def show_predictions(inputs: PredictionInputs, model: NamedModel, rows: RowsFile
         download_button(
             "Predictions", file_name(name.partition(".")[0], "predictions", ending="csv"), found.csv
         )
-        st.caption("Your own columns, and then the model's. The margin is its lead over the runner-up.")
+        st.caption("The file has all your own columns. The margin is the lead over the runner-up's score.")
     table, summary = st.columns([3, 2], gap="medium")
     with table:
         _table(found)

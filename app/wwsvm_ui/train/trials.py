@@ -115,7 +115,7 @@ class Trials:
                         data.train, replace(settings, solver=solver), folds
                     )
             test = (data.test.X, data.test.y) if data.test else None
-            keywords = settings.keywords_for(race) | {"solvers": solvers, "test": test}
+            keywords: dict[str, Any] = settings.keywords_for(race) | {"solvers": solvers, "test": test}
             with columns_named(lambda: data.train.feature_names):
                 return race(data.train.X, data.train.y, callback=publish, **keywords)
 
