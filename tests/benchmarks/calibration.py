@@ -2,7 +2,7 @@
 
     python tests/benchmarks/calibration.py dna satimage letter clinc150 Dry_Bean_Dataset.xlsx
 
-Each file's test rows are in the file of its name with .t added. Without one, a fifth of its rows are held out.
+Test rows are in the file of the same name with .t added. Without one, a fifth of the rows are held out.
 C is tuned on the training rows, and the model is then refitted.
 """
 

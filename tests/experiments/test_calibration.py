@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from oracles import blobs
 from scipy.special import softmax
@@ -79,3 +80,17 @@ def test_refusals():
     ):
         with pytest.raises(InputError, match=cause):
             call()
+
+
+def test_probabilities_that_the_test_rows_belie_get_a_caution():
+    random = np.random.default_rng(0)
+
+    def rows(noise, **options):
+        y = np.tile([1, 2], 200)
+        return read_dataset(pd.DataFrame({"x": y + noise * random.normal(size=400), "class": y}), **options)
+
+    clean = rows(0.2)
+    result = experiments.calibrate(train(clean.X, clean.y), clean)
+    assert not experiments.diagnose(result, clean, rows(0.2, like=clean)).notes
+    (caution,) = experiments.diagnose(result, clean, rows(1, like=clean)).notes
+    assert "probabilities are off by" in caution

@@ -11,7 +11,7 @@ from wwsvm_core.data.dataset import Dataset, require_dataset, require_test_rows
 from wwsvm_core.experiments.repeats import note_repeats, repeated_rows
 from wwsvm_core.model.model import Model
 from wwsvm_core.model.predictions import answers_for
-from wwsvm_core.model.probabilities import Bin, reliability
+from wwsvm_core.model.probabilities import Bin, note_miscalibration, reliability
 from wwsvm_core.model.provenance import require_trained_on
 from wwsvm_core.model.quality import Quality
 from wwsvm_core.support.checks import require_type
@@ -89,10 +89,12 @@ class Diagnosis:
     def _faults(self) -> list[str]:
         model = self.model
         facts = model.classes.tolist(), model.training, self.never_predicted
-        if self.test is not None:
-            return self.quality.cautions("the test rows", *facts)
-        out_of_fold = model.calibration.accuracy if model.calibration else None
-        return self.quality.cautions("the training rows", *facts, out_of_fold)
+        if self.test is None:
+            out_of_fold = model.calibration.accuracy if model.calibration else None
+            faults = self.quality.cautions("the training rows", *facts, out_of_fold)
+        else:
+            faults = self.quality.cautions("the test rows", *facts)
+        return faults + note_miscalibration(self.reliability) if model.calibration else faults
 
     @cached_property
     def notes(self) -> list[str]:

@@ -7,7 +7,10 @@ from typing import Annotated, NamedTuple
 import msgspec
 import numpy as np
 
+from wwsvm_core.support.wording import Caution
+
 BINS = 10
+_LARGE_ERROR, _ENOUGH_ROWS = 0.1, 200  # With fewer rows, chance alone can give such an error.
 Share = Annotated[float, msgspec.Meta(ge=0, le=1)]
 
 
@@ -49,3 +52,13 @@ def calibration_error(bins: Sequence[Bin]) -> float:
     """The expected calibration error: how far probability is from accuracy, on average over the rows."""
     distance = sum(rows * abs(probability - accuracy) for rows, probability, accuracy in bins)
     return distance / sum(part.rows for part in bins)
+
+
+def note_miscalibration(bins: Sequence[Bin]) -> list[str]:
+    error = calibration_error(bins)
+    if error < _LARGE_ERROR or sum(part.rows for part in bins) < _ENOUGH_ROWS:
+        return []
+    note = (
+        f"The probabilities are off by {100 * error:.0f} points on average. Use them only to rank the rows."
+    )
+    return [Caution(note)]

@@ -118,10 +118,10 @@ class Quality:
         if self.uneven and not weighted:
             return BALANCE
         if weighted and self.uneven and self.balanced_accuracy > chance:
+            tuning = "tune C by that metric, or " if training.get("metric") == "accuracy" else ""
             return (
-                "Class weights give up accuracy to find the rare classes, so judge it by balanced accuracy: "
-                f"{self.balanced_accuracy:.1%}, where guessing gets {chance:.1%}. "
-                "To do better, tune C by that metric, or add rows of the rare classes."
+                "Class weights give up accuracy to find the rare classes, so judge it by balanced accuracy, "
+                f"where guessing gets {chance:.1%}. To do better, {tuning}add rows of the rare classes."
             )
         return (
             "Check that the label is the right column and that C is tuned. "
