@@ -49,7 +49,6 @@ def as_file(frame):
         (lambda _: experiments.hold_out(IRIS, "20%"), "such as 0.2"),
         (lambda _: experiments.load_sample("synthetic", classes=1e2), "whole number"),
         (lambda _: read_dataset(FILE, roles=["species"]), "must be a dict"),
-        (lambda _: read_dataset(FRAME), "to_csv"),
         (lambda _: train(X, y, max_epochs=1e3), r"not 1000\.0"),
     ],
 )

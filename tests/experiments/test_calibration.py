@@ -94,3 +94,12 @@ def test_probabilities_that_the_test_rows_belie_get_a_caution():
     assert not experiments.diagnose(result, clean, rows(0.2, like=clean)).notes
     (caution,) = experiments.diagnose(result, clean, rows(1, like=clean)).notes
     assert "probabilities are off by" in caution
+
+
+def test_a_weighted_kernel_model_is_calibrated_and_saved_like_any_other(tmp_path):
+    rows = read_dataset(PENGUINS)
+    result = experiments.calibrate(train(rows.X, rows.y, kernel="rbf", class_weight={"Gentoo": 3}), rows)
+    save_model(result, tmp_path / "model", data=rows)
+    table = load_model(tmp_path / "model").predict_table(rows.X)
+    np.testing.assert_allclose(table.probability, result.predict_proba(rows.X).max(axis=1))
+    assert (table.predicted == rows.y).mean() > 0.95 and table.probability.mean() > 0.9
