@@ -29,7 +29,7 @@ def reliability_figure(bins: Sequence[Bin], kind: str) -> go.Figure:
         x=probability,
         y=accuracy,
         customdata=rows,
-        name=f"{rows.sum():,.0f} {kind} rows: off by {100 * calibration_error(bins):.1f} points on average",
+        name=f"{rows.sum():,.0f} {kind} rows: off by {100 * calibration_error(bins):.1f} points",
         mode="lines+markers",
         line={"color": INK, "width": 2},
         marker={"size": 7 + 17 * np.sqrt(rows / rows.max()), "opacity": 1},

@@ -36,7 +36,7 @@ def show_results(trials: Trials, trial: Trial, contest: Race) -> None:
         st.space("stretch")
         _downloads(trial, contest, diagnosis)
     with st.container(key="train_quality"):
-        with st.container(horizontal=True, gap="large"):
+        with st.container(horizontal=True, gap="medium"):
             _scores(trial, diagnosis)
         show_verdict(_verdict(diagnosis), diagnosis.notes, tested=diagnosis.test is not None)
         offer_balancing(diagnosis.notes, trial.settings, partial(run_again, trial))
