@@ -19,6 +19,7 @@ from wwsvm_core.data.splitting import HoldOut, hold_out
 from wwsvm_core.experiments.calibration import calibrate
 from wwsvm_core.experiments.diagnosis import Diagnosis, diagnose
 from wwsvm_core.model.file import save_model
+from wwsvm_core.model.kernels import width_of
 from wwsvm_core.model.probabilities import calibration_error
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.files import written_atomically
@@ -115,6 +116,7 @@ def fit(
     return {
         "solver": result.solver,
         "C": result.C,
+        **_kernel_facts(result),
         "epochs": len(run.history),
         "seconds": run.history[-1].seconds,
         "primal": result.primal,
@@ -125,6 +127,15 @@ def fit(
         "seed": settings.seed,
         "version": wwsvm_core.__version__,
     }
+
+
+def _kernel_facts(result: Result) -> dict[str, Any]:
+    if not (kernel := result.model.kernel):
+        return {}
+    shape = {"degree": kernel.degree, "coef0": kernel.coef0}
+    if kernel.name == "rbf":
+        shape = {"width": width_of(kernel.gamma)}
+    return {"kernel": kernel.name, "gamma": kernel.gamma, **shape, "support_vectors": len(result.support)}
 
 
 def _calibrated(run: Run, result: Result, train: Dataset, folds: int) -> Result:

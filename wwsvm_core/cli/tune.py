@@ -1,21 +1,29 @@
-"""`wwsvm tune`: choose C by cross-validation."""
+"""`wwsvm tune`: choose C, and a kernel's width, by cross-validation."""
 
 import json
+import math
 from typing import Any
 
 import click
+from joblib import cpu_count
 
 from wwsvm_core.cli import training
 from wwsvm_core.cli.options import settings_options
-from wwsvm_core.cli.reading import print_findings, reading_options
+from wwsvm_core.cli.reading import print_findings, print_notes, reading_options
 from wwsvm_core.experiments.folds import FOLDS
-from wwsvm_core.experiments.grids import PAPER_GRID, read_floats
-from wwsvm_core.experiments.tuning import tune
+from wwsvm_core.experiments.grids import read_floats
+from wwsvm_core.experiments.kernel_hint import kernel_hint
+from wwsvm_core.experiments.tuning import Tuning, tune
+from wwsvm_core.experiments.widths import ROWS_TO_COMPARE
+from wwsvm_core.model.kernels import width_of
 from wwsvm_core.model.quality import METRICS
+from wwsvm_core.support.memory import memory_allowed
 from wwsvm_core.training.settings import Settings
 
 _FORMATS = {
     "C": "{:g}".format,
+    "width": "{:.3g}".format,
+    "gamma": "{:.4g}".format,
     **dict.fromkeys([*METRICS, "spread"], "{:.2%}".format),
     "seconds": "{:.3f}".format,
 }
@@ -24,12 +32,20 @@ _FORMATS = {
 @click.command("tune")
 @click.argument("file")
 @click.option(
-    "-C", "grid", metavar="LIST", help='The values to try, as in "1/4, 1, 4".  [default: 1/64 to 8]'
+    "-C",
+    "grid",
+    metavar="LIST",
+    help='The values to try, as in "1/4, 1, 4".  [default: 1/64 to 8, or with a kernel 1/4 to 64]',
 )
 @click.option("--folds", default=FOLDS, show_default=True)
-@click.option("--baselines", is_flag=True, help="Also tune scikit-learn's linear classifiers.")
+@click.option("--baselines", is_flag=True, help="Also tune scikit-learn's classifiers.")
 @click.option("--time-cap", default=30.0, show_default=True, help="The seconds that each baseline may take.")
-@click.option("--jobs", "n_jobs", type=click.IntRange(1), default=1, help="How many folds run at once.")
+@click.option(
+    "--jobs",
+    "n_jobs",
+    type=click.IntRange(1),
+    help="How many folds run at once.  [default: 1, or with a kernel on many rows a fold a core]",
+)
 @settings_options(tune)
 @training.test_option
 @training.holdout_option
@@ -43,41 +59,65 @@ def command(
     holdout: float,
     output: str | None,
     as_json: bool,
+    n_jobs: int | None,
     reading: dict[str, Any],
     settings: Settings,
     **search_options: Any,
 ) -> None:
-    """Cross-validate over C on FILE.
+    """Cross-validate over C on FILE. With --kernel rbf it searches the width too, unless --gamma is given.
 
-    With --test, --holdout or -o it then refits at the best C, and calibrates the model.
+    With --test, --holdout or -o it then refits at the best values, and calibrates the model.
     Test rows play no part in either.
 
     \b
     Example:
       wwsvm tune penguins.csv --baselines -o penguins.wwsvm
     """
-    Cs = PAPER_GRID if grid is None else read_floats(grid, "C")
+    Cs = None if grid is None else read_floats(grid, "C")
     training.spare_inputs(output, file, test)
     rows = training.read_rows_to_train(file, test, holdout, settings.seed, reading)
     with training.progress("Cross-validating") as show:
         options = search_options | settings.keywords_for(tune)
+        options["gamma"] = click.get_current_context().params["gamma"]  # None, unless it was given
+        options["n_jobs"] = n_jobs or _usual_jobs(len(rows.train), settings, options["folds"])
         search = tune(rows.train, Cs=Cs, callback=lambda search: show(search.progress, ""), **options)
     print_findings(search.notes)
+    hint = kernel_hint(rows.train, settings, search.best[search.metric][0])
+    print_notes(hint)
     refit = None
     if rows.test or output:
-        refit = training.fit(rows, settings.for_refit(search.best_C), output, folds=search_options["folds"])
+        refit = training.fit(rows, search.settings_to_refit(), output, folds=search_options["folds"])
     if as_json:
         summary = json.loads(search.summary.to_json(orient="records", double_precision=15))
         facts = {"best_C": search.best_C, "summary": summary, "verdict": search.verdict, "refit": refit}
-        training.print_facts(facts | {"metric": search.metric, "notes": rows.notes + search.notes}, True)
+        if search.best_gamma:
+            facts |= {"kernel": settings.kernel, "best_gamma": search.best_gamma}
+        notes = [*rows.notes, *search.notes, *hint]
+        training.print_facts(facts | {"metric": search.metric, "notes": notes}, True)
         return
-    columns = dict.fromkeys(
-        ["model", "C", search.metric, "spread", "accuracy", "balanced_accuracy", "seconds"]
-    )
-    click.echo(f"{search.summary[list(columns)].to_string(index=False, formatters=_FORMATS)}\n")
+    click.echo(f"{_table(search, settings.kernel)}\n")
     if quality := search.quality:
         click.echo(f"The commonest class has {quality.commonest_share:.1%} of the rows.")
     click.echo(search.verdict)
     if refit:
         click.echo("\nRefitted on all training rows:")
         training.print_facts(refit, False)
+
+
+def _usual_jobs(rows: int, settings: Settings, folds: int) -> int:
+    """A process takes seconds to start, and may fill a cache of kernel rows."""
+    if settings.kernel == "linear" or rows < 2 * ROWS_TO_COMPARE:
+        return 1
+    caches = math.floor(memory_allowed() / (2e6 * settings.cache_size))
+    return max(min(cpu_count(), folds, caches), 1)
+
+
+def _table(search: Tuning, kernel: str) -> str:
+    table, of_kernel = search.summary, []
+    if kernel == "rbf":
+        table, of_kernel = table.assign(width=table.gamma.map(width_of)), ["width", "gamma", "folds"]
+        ours = table.model.isin(search.kernels)
+        table.loc[ours] = table[ours].sort_values(["width", "C"]).set_axis(table.index[ours])
+    scores = [search.metric, "spread", "accuracy", "balanced_accuracy", "seconds"]
+    columns = list(dict.fromkeys(["model", *of_kernel, "C", *scores]))
+    return table[columns].to_string(index=False, formatters=_FORMATS, na_rep="-")

@@ -1,4 +1,4 @@
-"""scikit-learn's linear classifiers, on the same folds and the same features.
+"""scikit-learn's classifiers, on the same folds and the same features.
 
 They run in a process of their own: a thread cannot stop their fits, and Crammer-Singer ignores `max_iter`.
 """
@@ -18,16 +18,18 @@ from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 from scipy import sparse
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import LogisticRegression
-from sklearn.svm import LinearSVC
+from sklearn.svm import SVC, LinearSVC
 from threadpoolctl import threadpool_limits
 
 from wwsvm_core.experiments.folds import Fold, Score
+from wwsvm_core.experiments.grids import KERNEL_GRID
+from wwsvm_core.model.kernels import is_best_dense
 from wwsvm_core.model.quality import Quality
 from wwsvm_core.support.interruption import checkpoint
 from wwsvm_core.support.matrices import Matrix
 from wwsvm_core.training.class_weights import class_weighted
 from wwsvm_core.training.clock import Clock
-from wwsvm_core.training.settings import Settings
+from wwsvm_core.training.settings import KERNEL_OPTIONS, Settings
 
 
 class BaselineError(Exception):
@@ -46,6 +48,8 @@ BASELINES = {
     "Crammer-Singer SVM": (partial(LinearSVC, multi_class="crammer_singer"), _SVM_GRID),
     "Logistic regression": (_logistic_regression, [4.0**power for power in range(-2, 6)]),
 }
+# At twice our C, its problem on two classes is ours, but for the offset.
+KERNEL_BASELINES = {"SVC (one-vs-one)": (SVC, [2 * C for C in KERNEL_GRID])}
 POLL_SECONDS = 0.05
 
 
@@ -62,8 +66,14 @@ def _with_32_bit_indices(X: Matrix) -> Matrix:
 
 def _fit(model: str, C: float, fold: Fold, settings: Settings) -> Score:
     X, y, scoring_X, scoring_y = fold.matrices()
-    X = _with_32_bit_indices(X)
-    classifier = BASELINES[model][0](C=C, fit_intercept=False, random_state=settings.seed % 2**32)
+    X, scoring_X = _with_32_bit_indices(X), _with_32_bit_indices(scoring_X)
+    if model in KERNEL_BASELINES:
+        kernel = {name: getattr(settings, name) for name in KERNEL_OPTIONS}
+        classifier = KERNEL_BASELINES[model][0](C=C, **kernel)
+        if sparse.issparse(X) and is_best_dense(X):  # as our solver holds such rows
+            X, scoring_X = X.toarray(), scoring_X.toarray()
+    else:
+        classifier = BASELINES[model][0](C=C, fit_intercept=False, random_state=settings.seed % 2**32)
     weights = None
     if settings.class_weight is not None:
         # By row: given as class_weight, one-vs-rest would weight only the "one" of each problem.
@@ -76,7 +86,8 @@ def _fit(model: str, C: float, fold: Fold, settings: Settings) -> Score:
             classifier.fit(X, y, sample_weight=weights)
     converged = not any(issubclass(warning.category, ConvergenceWarning) for warning in caught)
     quality = Quality.of(scoring_y, classifier.predict(scoring_X))
-    return Score.of(model, C, fold.number, quality, clock.seconds, converged)
+    score = Score.of(model, C, fold.number, quality, clock.seconds, converged)
+    return score._replace(gamma=float(settings.gamma)) if model in KERNEL_BASELINES else score
 
 
 def _await(future: Future, seconds: float, process: psutil.Process | None = None) -> float:
@@ -110,7 +121,7 @@ def baseline_scores(
     """From the smallest C up, which is from the quickest fit up, until the grid or the time is used."""
     worker = ProcessPoolExecutor(max_workers=1, initializer=_use_one_thread)
     try:
-        for C in BASELINES[model][1]:
+        for C in (BASELINES | KERNEL_BASELINES)[model][1]:
             for fold in folds:
                 process = _process_of(worker)
                 score = worker.submit(_fit, model, C, fold, settings)

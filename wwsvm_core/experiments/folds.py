@@ -44,6 +44,7 @@ class Score(NamedTuple):
     balanced_accuracy: float = math.nan
     f1_macro: float = math.nan
     quality: Quality | None = None  # the counts behind the three scores
+    gamma: float = math.nan  # of its kernel, if it has one
 
     @classmethod
     def of(cls, model: str, C: float, fold: int, quality: Quality, seconds: float, converged: bool) -> Self:

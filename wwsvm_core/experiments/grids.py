@@ -1,6 +1,7 @@
 """The values of C and δ to try: the paper's, or those that someone typed."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 
 from wwsvm_core.subproblem.exact import read_number, read_vector
@@ -8,8 +9,14 @@ from wwsvm_core.support.checks import positive_number
 from wwsvm_core.support.errors import InputError
 
 PAPER_GRID = tuple(2.0**power for power in range(-6, 4))
+KERNEL_GRID = tuple(4.0**power for power in range(-1, 4))
 DELTAS = (0.09, 0.009, 0.0009)
 MOST_TYPED = 40
+
+
+def usual_grid(kernel: str) -> Sequence[float]:
+    """A kernel's values are about 1, where ‖x‖² is about the number of features, so it needs a larger C."""
+    return PAPER_GRID if kernel == "linear" else KERNEL_GRID
 
 
 def read_float(text: str, name: str) -> float:

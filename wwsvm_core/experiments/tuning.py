@@ -1,42 +1,50 @@
-"""Choose C by stratified cross-validation along a warm-started path."""
+"""Choose C, and an RBF kernel's width, by stratified cross-validation along warm-started paths."""
 
-from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from functools import reduce
-from itertools import chain
 from operator import add
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed, effective_n_jobs
-from joblib.parallel import LokyBackend, get_active_backend
 from numpy.typing import ArrayLike
 
 from wwsvm_core.data.dataset import Dataset
 from wwsvm_core.data.splitting import stratified_folds
-from wwsvm_core.experiments.baselines import BASELINES, BaselineError, baseline_scores
+from wwsvm_core.experiments import tuning_words as words
+from wwsvm_core.experiments.baselines import BASELINES, KERNEL_BASELINES, BaselineError, baseline_scores
 from wwsvm_core.experiments.calibration import calibrate
 from wwsvm_core.experiments.folds import FOLDS, Fold, Rows, Score, labels_of, rows_to_fold
-from wwsvm_core.experiments.grids import PAPER_GRID, format_C
-from wwsvm_core.experiments.names import OUR_MODEL
+from wwsvm_core.experiments.grids import usual_grid
+from wwsvm_core.experiments.names import KERNEL_NAMES, OUR_MODEL
+from wwsvm_core.experiments.paths import Path, scores_along
+from wwsvm_core.experiments.widths import WidthWalk
 from wwsvm_core.model.file import as_model
 from wwsvm_core.model.quality import FOLDS_ROWS, METRICS, Quality
 from wwsvm_core.support.checks import finite_vector, positive_number, whole_number
 from wwsvm_core.support.errors import InputError
+from wwsvm_core.training.problem import make_problem
 from wwsvm_core.training.result import Result
-from wwsvm_core.training.run import new_run, train
-from wwsvm_core.training.settings import Settings, takes_options
+from wwsvm_core.training.run import train
+from wwsvm_core.training.settings import KERNELS, Settings, takes_options
+
+
+def _our_models(kernels: Sequence[str]) -> dict[str, str]:
+    if len(kernels) == 1:
+        return {OUR_MODEL: kernels[0]}
+    return {f"{OUR_MODEL}, {KERNEL_NAMES[kernel]}": kernel for kernel in kernels}
 
 
 class Tuning:
     """Describes the search so far, also while another thread runs it."""
 
-    # A search that the first release pickled has neither.
+    # A search that the first release pickled has none of these.
     _settings = Settings()
     _rows: Rows | None = None
+    _kernels: Sequence[str] = ("linear",)
+    _walk: WidthWalk | None = None
 
     def __init__(
         self,
@@ -45,8 +53,10 @@ class Tuning:
         notes: list[str],
         settings: Settings = _settings,
         rows: Rows | None = None,
+        kernels: Sequence[str] = _kernels,
+        walk: WidthWalk | None = None,
     ) -> None:
-        self._settings, self._rows = settings, rows
+        self._settings, self._rows, self._kernels, self._walk = settings, rows, kernels, walk
         self._grids, self._folds, self._notes = grids, folds, notes
         self._scores: list[Score] = []
 
@@ -56,72 +66,131 @@ class Tuning:
         return self._settings.metric
 
     @property
+    def kernels(self) -> dict[str, str]:
+        """The kernel of each Weston-Watkins model in the tables. The other models are baselines."""
+        return _our_models(self._kernels)
+
+    def _planned_fits(self, model: str) -> int:
+        paths = self._walk.paths if self._walk and self.kernels.get(model) == "rbf" else self._folds
+        return paths * len(self._grids[model])
+
+    @property
     def progress(self) -> float:
-        """The share of the fits that are done or given up."""
+        """The share of the fits that are done or given up. A walk to further widths adds fits."""
         if not self._scores:
             return 0.0
-        model, sizes = self._scores[-1].model, [len(grid) * self._folds for grid in self._grids.values()]
+        model, sizes = self._scores[-1].model, list(map(self._planned_fits, self._grids))
         before = sum(sizes[: list(self._grids).index(model)])
         return (before + sum(score.model == model for score in self._scores[:])) / sum(sizes)
 
+    def _shown(self, table: pd.DataFrame) -> pd.DataFrame:
+        linear = set(self._kernels) == {"linear"}
+        return table.drop(columns=["gamma", "folds"], errors="ignore") if linear else table
+
     @property
     def scores(self) -> pd.DataFrame:
-        """A row for each fit: model, C, fold, accuracy, seconds, converged, and the other metrics."""
+        """A row for each fit: model, C, fold, accuracy, seconds, converged, the other metrics, any gamma."""
+        return self._shown(self._fits)
+
+    @property
+    def _fits(self) -> pd.DataFrame:
         return pd.DataFrame(self._scores[:], columns=Score._fields).drop(columns="quality")
 
     @property
     def summary(self) -> pd.DataFrame:
-        """A row for each model and C. Of an unfinished search, only what can be compared fairly."""
-        scores = self.scores
-        ours = scores.model == OUR_MODEL
-        whole_fold = scores.groupby(["model", "fold"]).C.transform("size") == len(self._grids[OUR_MODEL])
-        whole_C = scores.groupby(["model", "C"]).fold.transform("size") == self._folds
-        fair = np.where(ours, whole_fold | ~(whole_fold & ours).any(), whole_C)
+        """A row for each model, C and gamma. Of an unfinished search, only what can be compared fairly."""
+        return self._shown(self._means)
+
+    @property
+    def _means(self) -> pd.DataFrame:
+        fits = self._fits
+        on_path = fits.groupby(["model", "gamma", "fold"], dropna=False).C.transform("size")
+        whole_path = on_path == fits.model.map(lambda model: len(self._grids[model]))
+        whole_C = fits.groupby(["model", "C"]).fold.transform("size") == self._folds
+        fair = np.where(fits.model.isin(self.kernels), whole_path | ~whole_path.any(), whole_C)
         return (
-            scores[fair]
-            .groupby(["model", "C"], sort=False, as_index=False)
+            fits[fair]
+            .groupby(["model", "C", "gamma"], sort=False, as_index=False, dropna=False)
             .agg(
                 accuracy=("accuracy", "mean"),
                 spread=(self.metric, "std"),
                 seconds=("seconds", "mean"),
                 balanced_accuracy=("balanced_accuracy", "mean"),
                 f1_macro=("f1_macro", "mean"),
+                folds=("fold", "size"),
             )
         )
 
     @property
     def best(self) -> pd.DataFrame:
-        """Each model at its best C, the smallest of any that tie; with the fits and time of its search."""
-        ranked = self.summary.round({self.metric: 12}).sort_values(
-            [self.metric, "C"], ascending=[False, True]
+        """Each model at its best, with the fits and time of its search. The chosen model comes first."""
+        return self._shown(self._best)
+
+    @property
+    def _best(self) -> pd.DataFrame:
+        """Only those on the most folds compete. A tie goes to the smaller C, then to the wider kernel."""
+        ranked = self._means.round({self.metric: 12}).sort_values(
+            ["folds", self.metric, "C", "gamma"], ascending=[False, False, True, True]
         )
-        totals = self.scores.groupby("model", sort=False).seconds.agg(fits="size", search_seconds="sum")
+        totals = self._fits.groupby("model", sort=False).seconds.agg(fits="size", search_seconds="sum")
         best = ranked.drop_duplicates("model").set_index("model").join(totals)
-        return best.reindex([model for model in self._grids if model in best.index]).reset_index()
+        order = dict.fromkeys([self._chosen(best), *self._grids])
+        return best.reindex([model for model in order if model in best.index]).reset_index()
+
+    def _chosen(self, best: pd.DataFrame) -> str:
+        """A kernel displaces a simpler one only if it leads on all the folds, by more than their noise."""
+        chosen, *others = self.kernels
+        for model in others:
+            if model in best.index and best.folds[model] == self._folds:
+                lead = best[self.metric][model] - best[self.metric][chosen]
+                if lead > max(best.spread[model], best.spread[chosen]):
+                    chosen = model
+        return chosen
+
+    def settings_to_refit(self, model: str | None = None) -> Settings:
+        """The best of the chosen model, or of another one in `kernels`."""
+        if not self._scores:
+            raise InputError("The search was stopped before its first fit ended.")
+        best = self._best.set_index("model")
+        model = model or best.index[0]
+        settings = replace(self._settings.for_refit(float(best.C[model])), kernel=self.kernels[model])
+        return replace(settings, gamma="scale" if settings.kernel == "linear" else float(best.gamma[model]))
 
     @property
     def best_C(self) -> float:
-        if not self._scores:
-            raise InputError("The search was stopped before its first fit ended.")
-        return float(self.best.C[0])
+        return self.settings_to_refit().C
+
+    @property
+    def best_gamma(self) -> float | None:
+        """None if the chosen model is linear."""
+        settings = self.settings_to_refit()
+        return None if settings.kernel == "linear" else float(settings.gamma)
 
     def refit(self) -> Result:
-        """Train on all the rows at the best C. The model is calibrated, with a data set's preparation."""
+        """Train the chosen model on all the rows. It is calibrated, with a data set's preparation."""
         if self._rows is None:
             raise InputError("This search was saved without its rows. Call train with its best_C instead.")
-        rows, options = self._rows, self._settings.for_refit(self.best_C).keywords_for(train)
+        rows, options = self._rows, self.settings_to_refit().keywords_for(train)
         if not isinstance(rows, Dataset):
             return calibrate(train(*rows, **options), *rows, folds=self._folds)
         result = calibrate(train(rows.X, rows.y, **options), rows, folds=self._folds)
         return replace(result, model=replace(as_model(result, rows), cautions=tuple(self._cautions)))
 
+    def _scores_at(self, best: pd.Series) -> list[Score]:
+        """Those of its model and gamma, at every C."""
+        return [
+            score
+            for score in self._scores[:]
+            if score.model == best.model and (score.gamma == best.gamma or np.isnan(best.gamma))
+        ]
+
     @property
     def quality(self) -> Quality | None:
-        """Of our model at its best C, over the rows of all the folds that have run."""
-        best = (OUR_MODEL, self.best_C) if self._scores else None
-        folds = [
-            score.quality for score in self._scores[:] if (score.model, score.C) == best and score.quality
-        ]
+        """Of the chosen model at its best, over the rows of all the folds that have run."""
+        if not self._scores:
+            return None
+        best = self._best.iloc[0]
+        folds = [score.quality for score in self._scores_at(best) if score.C == best.C and score.quality]
         return reduce(add, folds) if folds else None
 
     @property
@@ -134,120 +203,108 @@ class Tuning:
     def verdict(self) -> str:
         if not self._scores:
             return "No fit has ended."
-        best = self.best
-        ours, rivals = best.iloc[0], best.iloc[1:]
-        score = f"a cross-validated {METRICS[self.metric]} of {ours[self.metric]:.1%}"
-        sentences = [f"The best C is {ours.C:g}, with {score}{self._our_extent(ours.fits)}."]
-        if not rivals.empty:
-            sentences.append(_comparison(ours, rivals, self.metric))
-        return " ".join(sentences + self._baselines_extent(rivals))
-
-    def _our_extent(self, fits: int) -> str:
-        """What an unfinished search rests on. It runs the whole grid on one fold before the next."""
-        planned = len(self._grids[OUR_MODEL])
-        if fits < planned:
-            return f" on the first of {self._folds} folds, after {fits} of the {planned} values of C"
-        return f" on {fits // planned} of the {self._folds} folds" if fits < planned * self._folds else ""
-
-    def _baselines_extent(self, rivals: pd.DataFrame) -> list[str]:
-        """Which baselines ran, unless all of them ran to the end."""
+        best = self._best
+        chosen, ours = best.iloc[0], best.model.isin(self.kernels)
+        score = f"a cross-validated {METRICS[self.metric]} of {chosen[self.metric]:.1%}"
+        extent = words.path_extent(len(self._scores_at(chosen)), len(self._grids[chosen.model]), self._folds)
+        sentences = [f"{words.best_values(chosen, self.kernels[chosen.model])}, with {score}{extent}."]
+        sentences += self._on_kernels(best[ours])
+        if not (rivals := best[~ours]).empty:
+            sentences.append(words.baseline_comparison(chosen, rivals, self.metric))
         tried = dict(zip(rivals.model, rivals.fits // self._folds, strict=True))
-        planned = {model: len(grid) for model, grid in self._grids.items() if model != OUR_MODEL}
-        if tried == planned:
-            return []
-        if not tried:
-            return ["No baseline was compared."]
-        compared = [
-            model if count == planned[model] else f"{model} (on {count} of its {planned[model]} values of C)"
-            for model, count in tried.items()
-        ]
-        sentences = [f"Compared: {', '.join(compared)}."]
-        if absent := [model for model in planned if model not in tried]:
-            sentences.append(f"Not compared: {', '.join(absent)}.")
+        planned = {model: len(grid) for model, grid in self._grids.items() if model not in self.kernels}
+        return " ".join(sentences + words.baselines_extent(tried, planned))
+
+    def _on_kernels(self, ours: pd.DataFrame) -> list[str]:
+        names = {model: KERNEL_NAMES[kernel] for model, kernel in self.kernels.items()}
+        chosen, sentences = ours.iloc[0], []
+        compared = {row.model: row for _, row in ours.iterrows() if row.folds == self._folds}
+        for model, kernel in self.kernels.items():
+            if model != chosen.model and model not in compared:
+                sentences.append(f"The {names[model]} kernel was not compared.")
+                continue
+            if model != chosen.model:
+                sentences.append(words.kernel_comparison(chosen, compared[model], names, self.metric))
+            if kernel == "rbf" and self._walk and not self._has_ended(model):
+                sentences.append("The search over widths is unfinished.")
         return sentences
+
+    def _has_ended(self, model: str) -> bool:
+        return sum(score.model == model for score in self._scores[:]) == self._planned_fits(model)
 
     @property
     def notes(self) -> list[str]:
-        notes, scores, summary = [*self._cautions, *self._notes], self.scores, self.summary
-        for model, C in self.best[["model", "C"]].itertuples(index=False):
-            notes += self._note_grid(model, C, summary[summary.model == model].set_index("C"))
-        for model, converged in scores.groupby("model", sort=False).converged:
+        notes, means = [*self._cautions, *self._notes], self._means
+        for place, best in self._best.iterrows():
+            tried = means[means.model == best.model]
+            if best.model in self.kernels and self._has_ended(best.model) and tried.gamma.nunique() > 1:
+                notes += words.notes_on_widths(best, tried, self.metric)
+            at_gamma = tried[tried.gamma.isna() | (tried.gamma == best.gamma)]
+            notes += words.notes_on_C(best, at_gamma, self._grids[best.model], self.metric, ours=place == 0)
+        for model, converged in self._fits.groupby("model", sort=False).converged:
             if failed := (~converged).sum():
                 notes.append(f"{model}: {failed} of {len(converged)} fits did not converge.")
         return notes
-
-    def _note_grid(self, model: str, best_C: float, tried: pd.DataFrame) -> list[str]:
-        """A wider grid is advised only where the score still climbs towards its edge."""
-        if len(tried) == 1:
-            return []
-        means, noise = tried[self.metric], np.nan_to_num(tried.spread[best_C])
-        level = tried.index[means >= means[best_C] - noise - 1e-12]
-        if 2 * len(level) > len(tried):
-            which = "all" if len(level) == len(tried) else f"{len(level)} of the"
-            span = f"from {format_C(level.min())} to {format_C(level.max())}"
-            note = (
-                f"{model}: {which} {len(tried)} values of C, {span}, score within the folds' noise "
-                f"({100 * noise:.2g} points) of each other. Any of them will do."
-            )
-            return [note] if model == OUR_MODEL else []
-        if best_C not in (tried.index.min(), tried.index.max()):
-            return []
-        side, grid = "smaller" if best_C == tried.index.min() else "larger", self._grids[model]
-        where = "at the grid's edge" if best_C in (min(grid), max(grid)) else "the last that was tried"
-        return [f"{model}: the best C, {best_C:g}, is {where}. A {side} one may be better."]
 
     def __repr__(self) -> str:
         return f"<Tuning: {self.verdict}>"
 
 
-def _comparison(ours: pd.Series, rivals: pd.DataFrame, metric: str) -> str:
-    rival = rivals.loc[rivals[metric].idxmax()]
-    lead = rival[metric] - ours[metric]
-    if lead == 0:
-        return f"It ties with {' and '.join(rivals.model[rivals[metric] == ours[metric]])}."
-    side = "is better, by" if lead > 0 else "comes closest of the baselines, behind by"
-    doubt = ", which is within the spread over folds" if abs(lead) < ours.spread else ""
-    return f"{rival.model} {side} {100 * abs(lead):.2g} points{doubt}."
+def _our_scores(search: Tuning, model: str, folds: Sequence[Fold], n_jobs: int | None) -> Iterator[Score]:
+    settings, Cs = replace(search._settings, kernel=search.kernels[model]), search._grids[model]
+    if settings.kernel != "rbf" or search._walk is None:
+        yield from scores_along([Path(model, Cs, settings, fold) for fold in folds], n_jobs)
+        return
+
+    def best_score(gamma: float) -> float:
+        means = search._means
+        return round(means[search.metric][(means.model == model) & (means.gamma == gamma)].max(), 12)
+
+    for pairs in search._walk.rounds(best_score):
+        paths = [Path(model, Cs, replace(settings, gamma=gamma), fold) for gamma, fold in pairs]
+        yield from scores_along(paths, n_jobs)
 
 
-@dataclass(frozen=True)
-class Path:
-    """Fits from the smallest C up, each starting from the one before."""
-
-    Cs: Sequence[float]
-    settings: Settings
-
-    def scores(self, fold: Fold) -> Iterator[Score]:
-        X, y, scoring_X, scoring_y = fold.matrices()
-        run = None
-        for C in self.Cs:
-            run = run.continued_at(C) if run else new_run(X, y, replace(self.settings, C=C))
-            (last,) = deque(run.epochs(), maxlen=1)
-            quality = Quality.of(scoring_y, run.model.predict(scoring_X))
-            yield Score.of(OUR_MODEL, C, fold.number, quality, last.seconds, run.converged)
-
-    def all_scores(self, fold: Fold) -> list[Score]:
-        return list(self.scores(fold))
-
-    def over_folds(self, folds: Sequence[Fold], n_jobs: int | None) -> Iterator[Score]:
-        backend, _ = get_active_backend()
-        if effective_n_jobs(n_jobs) == 1 and isinstance(backend, LokyBackend):
-            # joblib would run these here too, but hand over a fold's scores only once it has ended.
-            paths = map(self.scores, folds)
-        else:
-            parallel = Parallel(
-                n_jobs, return_as="generator" if backend.supports_return_generator else "list"
-            )
-            paths = parallel(delayed(self.all_scores)(fold) for fold in folds)
-        return chain.from_iterable(paths)
+def _rival_scores(search: Tuning, model: str, folds: Sequence[Fold], time_cap: float) -> Iterator[Score]:
+    settings, grid, fits = search._settings, search._grids[model], 0
+    if model in KERNEL_BASELINES:  # It gets the kernel of our best model that has one.
+        curved = [ours for ours in search.best.model if search.kernels.get(ours, "linear") != "linear"]
+        settings = search.settings_to_refit(curved[0])
+    try:
+        for score in baseline_scores(model, folds, settings, time_cap):
+            fits += 1
+            yield score
+    except BaselineError as error:  # A rival's trouble must not cost the search.
+        search._notes.append(f"{model} failed after {fits} fits: {error}")
+        return
+    if (tried := fits // len(folds)) < len(grid):
+        search._notes.append(
+            f"{model} hit its cap of {time_cap:g} s after {tried} of {len(grid)} values of C."
+        )
 
 
-@takes_options(without=["C", "gap_decay"], max_epochs=1000)
+def _checked_kernels(kernel: Any, settings: Settings) -> list[str]:
+    """The simplest first."""
+    given = kernel if isinstance(kernel, list | tuple) and kernel else [kernel]
+    return sorted({replace(settings, kernel=name).kernel for name in given}, key=KERNELS.index)
+
+
+def _gamma_on_all_rows(rows: Rows, settings: Settings) -> float:
+    """One number serves every fold and the refit. The labels play no part in it."""
+    X, y = (rows.X, rows.y) if isinstance(rows, Dataset) else rows
+    kernel = make_problem(X, y, replace(settings, kernel="rbf")).kernel
+    assert kernel
+    return kernel.gamma
+
+
+@takes_options(without=["C", "gap_decay", "kernel", "gamma"], max_epochs=1000)
 def tune(
     data: Any,
     y: ArrayLike | None = None,
     *,
-    Cs: ArrayLike = PAPER_GRID,
+    Cs: ArrayLike | None = None,
+    kernel: str | Sequence[str] = "linear",
+    gamma: float | str | None = None,
     folds: int = FOLDS,
     baselines: bool = False,
     time_cap: float = 30.0,
@@ -255,43 +312,47 @@ def tune(
     callback: Callable[[Tuning], bool | None] | None = None,
     **options: Any,
 ) -> Tuning:
-    """Cross-validate over `Cs`, by default the paper's 2⁻⁶ … 2³.
+    """Cross-validate over `Cs`: by default the paper's 2⁻⁶ … 2³, or with a kernel 4⁻¹ … 4³.
 
     Args:
         data: A data set from `read_dataset`, which is prepared inside each fold; or a matrix X, with `y`.
+        kernel: linear, rbf or poly; or a list of them, to compare them on the same folds.
+        gamma: As in `train`. Unless it is given, rbf's is searched together with C, and poly's is "scale".
         baselines: Also tune scikit-learn's linear classifiers on the same folds, each on its own grid.
+            With a kernel, `SVC` joins them at our best gamma.
         time_cap: The seconds that each baseline may take.
         n_jobs: The folds run through joblib, on its active backend.
         callback: Gets the search after each fit, and stops it by returning True.
 
     Returns:
-        A search with `best_C`, `verdict`, `notes`, `progress`, and the tables `scores`, `summary` and `best`.
-        Its `refit()` trains at the best C, and calibrates the model.
+        A search with `best_C`, `best_gamma`, `verdict`, `notes`, `progress`, and the tables `scores`,
+        `summary` and `best`. Its `refit()` trains at the best values, and calibrates the model.
     """
-    grid = sorted({positive_number("Every C", C) for C in finite_vector("Cs", Cs).tolist()})
-    settings, time_cap = Settings.of_call(tune, **options), positive_number("time_cap", time_cap)
+    grid = None
+    if Cs is not None:
+        grid = sorted({positive_number("Every C", C) for C in finite_vector("Cs", Cs).tolist()})
+    settings = Settings.of_call(tune, gamma=gamma, **options)
+    kernels, time_cap = _checked_kernels(kernel, settings), positive_number("time_cap", time_cap)
     rows = rows_to_fold("tune", data, y)
     splits, notes = stratified_folds(labels_of(rows), whole_number("folds", folds, 2), settings.seed)
     parts = [Fold(number, rows, *split) for number, split in enumerate(splits, 1)]
-    rivals = {model: rival_grid for model, (_, rival_grid) in BASELINES.items() if baselines}
+
+    rivals, walk = BASELINES, None
+    if kernels != ["linear"]:
+        rivals, number = KERNEL_BASELINES | BASELINES, _gamma_on_all_rows(rows, settings)
+        settings = replace(settings, gamma=number)
+        walk = WidthWalk(number, parts) if gamma is None and "rbf" in kernels else None
+    grids = {model: grid or usual_grid(name) for model, name in _our_models(kernels).items()}
+    grids |= {model: rival_grid for model, (_, rival_grid) in rivals.items() if baselines}
+    search = Tuning(grids, len(parts), notes, settings, rows, kernels, walk)
 
     def every_score() -> Generator[Score, None, None]:
-        yield from Path(grid, settings).over_folds(parts, n_jobs)
-        for model, rival_grid in rivals.items():
-            fits = 0
-            try:
-                for score in baseline_scores(model, parts, settings, time_cap):
-                    fits += 1
-                    yield score
-            except BaselineError as error:  # A rival's trouble must not cost the search.
-                notes.append(f"{model} failed after {fits} fits: {error}")
-                continue
-            if (tried := fits // len(parts)) < len(rival_grid):
-                notes.append(
-                    f"{model} hit its cap of {time_cap:g} s after {tried} of {len(rival_grid)} values of C."
-                )
+        for model in grids:
+            if model in search.kernels:
+                yield from _our_scores(search, model, parts, n_jobs)
+            else:
+                yield from _rival_scores(search, model, parts, time_cap)
 
-    search = Tuning({OUR_MODEL: grid, **rivals}, len(parts), notes, settings, rows)
     with closing(every_score()) as scores:
         for score in scores:
             search._scores.append(score)

@@ -24,6 +24,7 @@ __all__, __getattr__, __dir__ = lazy_names(
         "weights": ".diagnosis",
         "reliability": ".probabilities",
         "cross_validation": ".tuning",
+        "kernel_grid": ".tuning",
         "time_ratios": ".paper",
         "accuracy_table": ".paper",
         "subproblem_times": ".paper",

@@ -1,39 +1,102 @@
-"""The cross-validated score against C."""
+"""The cross-validated score against C, and against C and the RBF kernel's width."""
 
+import pandas as pd
 import plotly.graph_objects as go
 
-from wwsvm_core.experiments.names import OUR_MODEL
+from wwsvm_core.experiments.grids import format_C
 from wwsvm_core.experiments.tuning import Tuning
 from wwsvm_core.figures.axes import SHARE_AXIS, C_axis
-from wwsvm_core.figures.style import INK, MUTED, base_layout, class_marker
+from wwsvm_core.figures.style import INK, MUTED, PAPER, base_layout, class_marker
+from wwsvm_core.model.kernels import width_of
 from wwsvm_core.model.quality import METRICS
 from wwsvm_core.support.checks import require_type
+from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.wording import counted
 
-_RIVAL_DASHES = ("dash", "dot", "dashdot")
+_RIVAL_DASHES = ("dash", "dot", "dashdot", "longdash")
+_SHADES = [[0, "#eef6f6"], [0.6, "#a5d8d6"], [0.9, "#3fb0b0"], [1, "#0b6e75"]]  # The best few stand out.
+
+
+def _at_best_gamma(table: pd.DataFrame, best: pd.DataFrame) -> pd.DataFrame:
+    return table.merge(best[["model", "gamma"]]) if "gamma" in table else table
 
 
 def cross_validation(search: Tuning) -> go.Figure:
-    """Each model's mean over the folds, with a dot for each of our folds and a ring around each best C."""
+    """Each model's mean over the folds, with a dot for each of our folds and a ring around each best C.
+
+    A model with a kernel is shown at its best width.
+    """
     require_type("search", search, Tuning, "the result of tune")
-    scores, summary, best = search.scores, search.summary, search.best
-    metric = search.metric
-    ours = scores[scores.model == OUR_MODEL]
+    best, metric = search.best, search.metric
+    scores, summary = _at_best_gamma(search.scores, best), _at_best_gamma(search.summary, best)
+    chosen = best.model[0] if len(best) else None
+    ours = scores[scores.model == chosen]
     hover = "C = %{x:.4~g}: %{y:.2%}"
     figure = go.Figure()
     for place, (model, rows) in enumerate(summary.groupby("model", sort=False)):
         line = {"color": INK, "width": 4}
-        if model != OUR_MODEL:
-            line = {"color": class_marker(place)["color"], "width": 2.5, "dash": _RIVAL_DASHES[place - 1]}
+        if model != chosen:
+            line = {"color": class_marker(place)["color"], "width": 4}
+        if model not in search.kernels:
+            line |= {"width": 2.5, "dash": _RIVAL_DASHES[place - len(search.kernels)]}
         marker = {"symbol": class_marker(place)["symbol"], "size": 9}
         figure.add_scatter(
             x=rows.C, y=rows[metric], name=model, mode="lines+markers", line=line, marker=marker
         )
     figure.add_scatter(x=ours.C, y=ours[metric], name="its single folds", mode="markers", legendrank=2)
     figure.update_traces(marker={"color": MUTED, "size": 7, "opacity": 0.7}, selector=-1)
-    figure.update_traces(legendrank=1, selector={"name": OUR_MODEL})
+    figure.update_traces(legendrank=1, selector={"name": chosen})
     ring = {"symbol": "circle-open", "size": 20, "color": INK, "line": {"width": 2}}
     figure.add_scatter(x=best.C, y=best[metric], name="best", mode="markers", marker=ring)
     yaxis = {"title": f"cross-validated {METRICS[metric]}", **SHARE_AXIS}
     return figure.update_traces(hovertemplate=hover).update_layout(
         base_layout(xaxis=C_axis(scores.C), yaxis=yaxis)
     )
+
+
+def rbf_means(search: Tuning) -> pd.DataFrame:
+    """The rows of the summary that the heat map draws."""
+    summary = search.summary
+    return summary[summary.model.map(search.kernels) == "rbf"]
+
+
+def kernel_grid(search: Tuning) -> go.Figure:
+    """A heat map of the RBF kernel's score, in percent, for each C and width. The best cell is framed."""
+    require_type("search", search, Tuning, "the result of tune")
+    means, metric = rbf_means(search), search.metric
+    if means.empty:
+        raise InputError('This search has no scores of an RBF kernel. Call tune with kernel="rbf".')
+    grid = 100 * means.pivot(index="gamma", columns="C", values=metric).sort_index(ascending=False)
+    folds = means.groupby("gamma").folds.max()
+    widths = [
+        f"{width_of(gamma):.3g}"
+        + (f" ({counted(folds[gamma], 'fold')})" if folds[gamma] < folds.max() else "")
+        for gamma in grid.index
+    ]
+    top = grid.max(axis=None)
+    cells = go.Heatmap(
+        z=grid.to_numpy().tolist(),
+        zmin=min(max(grid.min(axis=None), top - 15), top - 1),  # One hopeless cell must not flatten the rest.
+        zmax=top,
+        colorscale=_SHADES,
+        showscale=False,
+        texttemplate="%{z:.1f}",
+        textfont={"size": 15 if len(grid.columns) <= 6 else 11},
+        xgap=2,
+        ygap=2,
+        hovertemplate="C = %{x}, width %{y}: %{z:.2f}%<extra></extra>",
+    )
+    figure = go.Figure(cells)
+    best = search.best.set_index("model").loc[means.model.iloc[0]]
+    x, y = grid.columns.get_loc(best.C), grid.index.get_loc(best.gamma)
+    for colour, thickness in (PAPER, 7), (INK, 3):
+        frame = {"color": colour, "width": thickness}
+        figure.add_shape(type="rect", x0=x - 0.5, x1=x + 0.5, y0=y - 0.5, y1=y + 0.5, line=frame)
+    title = {"text": f"RBF kernel: {METRICS[metric]}, %", "font": {"size": 16}, "x": 0, "xref": "paper"}
+    xaxis, yaxis = _cell_axis("C", list(map(format_C, grid.columns))), _cell_axis("width, 1/√gamma", widths)
+    return figure.update_layout(base_layout(title=title, xaxis=xaxis, yaxis=yaxis))
+
+
+def _cell_axis(title: str, labels: list[str]) -> dict[str, object]:
+    ticks = {"tickvals": list(range(len(labels))), "ticktext": labels}
+    return {"title": title, **ticks, "showgrid": False, "zeroline": False}

@@ -24,7 +24,7 @@ class Kernel:
 
     def __str__(self) -> str:
         if self.name == "rbf":
-            return f"RBF kernel of width {self.gamma:.3g}"
+            return f"RBF kernel of width {width_of(self.gamma):.3g}"
         return f"polynomial kernel of degree {self.degree}"
 
     def diagonal(self, squared_norms: np.ndarray) -> np.ndarray:
@@ -37,6 +37,15 @@ class Kernel:
     def centre_of(self, X: Matrix) -> np.ndarray | None:
         """What to take from every row, lest ‖x‖² + ‖z‖² − 2x·z cancel. Only distances allow it."""
         return X.mean(axis=0) if self.name == "rbf" and isinstance(X, np.ndarray) and len(X) else None
+
+
+def width_of(gamma: float) -> float:
+    """The distance at which the RBF kernel has fallen to 1/e."""
+    return 1 / math.sqrt(gamma)
+
+
+def gamma_of(width: float) -> float:
+    return 1 / width / width
 
 
 def is_best_dense(X: Matrix) -> bool:

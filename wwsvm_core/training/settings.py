@@ -73,6 +73,8 @@ def _kernel(name: str, value: Any) -> str:
 
 
 def _width(name: str, value: Any) -> float | str:
+    if value is None:  # Not given, which only `tune` tells from "scale".
+        return "scale"
     if not isinstance(value, str):
         return positive_number(name, value)
     if value not in WIDTH_RULES:
@@ -162,8 +164,8 @@ class Settings:
     )
     gamma: float | str = _option(
         "scale",
-        label="Width",
-        meaning="The kernel's width, as gamma in SVC: scale, auto or a number. Larger bends more.",
+        label="gamma",
+        meaning="As in SVC: scale, auto or a number. For rbf it is 1/width², so a larger one bends more.",
         check=_width,
         words=WIDTH_RULES,
     )

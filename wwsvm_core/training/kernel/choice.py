@@ -51,6 +51,6 @@ def checked_diagonal(kernel: Kernel, squared_norms: np.ndarray) -> np.ndarray:
     if diagonal.max() > LARGEST_ENTRY:
         raise InputError(
             f"The {kernel} reaches {diagonal.max():.3g} on X[{diagonal.argmax()}], and the limit is "
-            f"{LARGEST_ENTRY:g}. Scale the columns, or lower the degree or the width (gamma)."
+            f"{LARGEST_ENTRY:g}. Scale the columns, or lower the degree or gamma."
         )
     return diagonal
