@@ -11,7 +11,7 @@ from wwsvm_core.cli import training
 from wwsvm_core.cli.options import settings_options
 from wwsvm_core.cli.reading import print_findings, print_notes, reading_options
 from wwsvm_core.experiments.folds import FOLDS
-from wwsvm_core.experiments.grids import read_floats
+from wwsvm_core.experiments.grids import PAPER_GRID, read_floats
 from wwsvm_core.experiments.kernel_hint import kernel_hint
 from wwsvm_core.experiments.tuning import Tuning, tune
 from wwsvm_core.experiments.widths import ROWS_TO_COMPARE
@@ -73,7 +73,7 @@ def command(
     Example:
       wwsvm tune penguins.csv --baselines -o penguins.wwsvm
     """
-    Cs = None if grid is None else read_floats(grid, "C")
+    Cs = PAPER_GRID if grid is None else read_floats(grid, "C")
     training.spare_inputs(output, file, test)
     rows = training.read_rows_to_train(file, test, holdout, settings.seed, reading)
     with training.progress("Cross-validating") as show:

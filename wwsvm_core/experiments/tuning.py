@@ -17,7 +17,7 @@ from wwsvm_core.experiments import tuning_words as words
 from wwsvm_core.experiments.baselines import BASELINES, KERNEL_BASELINES, BaselineError, baseline_scores
 from wwsvm_core.experiments.calibration import calibrate
 from wwsvm_core.experiments.folds import FOLDS, Fold, Rows, Score, labels_of, rows_to_fold
-from wwsvm_core.experiments.grids import usual_grid
+from wwsvm_core.experiments.grids import PAPER_GRID, usual_grid
 from wwsvm_core.experiments.names import KERNEL_NAMES, OUR_MODEL
 from wwsvm_core.experiments.paths import Path, scores_along
 from wwsvm_core.experiments.widths import WidthWalk
@@ -297,12 +297,12 @@ def _gamma_on_all_rows(rows: Rows, settings: Settings) -> float:
     return kernel.gamma
 
 
-@takes_options(without=["C", "gap_decay", "kernel", "gamma"], max_epochs=1000)
+@takes_options(without=["C", "gap_decay"], max_epochs=1000)
 def tune(
     data: Any,
     y: ArrayLike | None = None,
     *,
-    Cs: ArrayLike | None = None,
+    Cs: ArrayLike = PAPER_GRID,
     kernel: str | Sequence[str] = "linear",
     gamma: float | str | None = None,
     folds: int = FOLDS,
@@ -316,8 +316,8 @@ def tune(
 
     Args:
         data: A data set from `read_dataset`, which is prepared inside each fold; or a matrix X, with `y`.
-        kernel: linear, rbf or poly; or a list of them, to compare them on the same folds.
-        gamma: As in `train`. Unless it is given, rbf's is searched together with C, and poly's is "scale".
+        kernel: May also be a list, such as ["linear", "rbf"], to compare kernels on the same folds.
+        gamma: Unless it is given, rbf's is searched together with C, and poly's is "scale".
         baselines: Also tune scikit-learn's linear classifiers on the same folds, each on its own grid.
             With a kernel, `SVC` joins them at our best gamma.
         time_cap: The seconds that each baseline may take.
@@ -329,7 +329,7 @@ def tune(
         `summary` and `best`. Its `refit()` trains at the best values, and calibrates the model.
     """
     grid = None
-    if Cs is not None:
+    if Cs is not PAPER_GRID:  # They were given.
         grid = sorted({positive_number("Every C", C) for C in finite_vector("Cs", Cs).tolist()})
     settings = Settings.of_call(tune, gamma=gamma, **options)
     kernels, time_cap = _checked_kernels(kernel, settings), positive_number("time_cap", time_cap)
