@@ -3,7 +3,8 @@
 Rows and class lists are too short for the compiler's own vectoriser, whose set-up costs more than the
 loop. LLVM maps these lanes to whatever vector registers the processor has. Nothing here checks bounds:
 `load` and `store` touch eight values from a flat offset, so arrays are made with `padded_zeros`.
-They also take arrays of float32, which halve the traffic; the arithmetic stays in float64.
+`load` widens float32, so its arithmetic is always in float64. `load_line` keeps an array's own type, which
+for float32 gives sixteen lanes, and so twice the speed.
 """
 
 import operator
@@ -19,10 +20,9 @@ from numba.extending import models, overload, register_model
 
 from wwsvm_core.jit.compiling import INLINE_OPTIONS
 
-LANES = 8
+LINE_BYTES, LANES, NARROW_LANES = 64, 8, 16
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
-_NARROW = ir.VectorType(ir.FloatType(), LANES)
-_INTEGERS = ir.VectorType(ir.IntType(64), LANES)
+_NARROW_VECTOR = ir.VectorType(ir.FloatType(), NARROW_LANES)
 _INT32 = ir.IntType(32)
 # Callers do not pass an intrinsic's first argument, which numba's type hints overlook.
 intrinsic: Callable[..., Any] = extending.intrinsic
@@ -32,16 +32,26 @@ def padded(length: int) -> int:
     return -(-length // LANES) * LANES
 
 
-def padded_zeros(*shape: int) -> np.ndarray:
+def padded_zeros(*shape: int, dtype: Any = np.float64) -> np.ndarray:
     """Zeros whose last axis is rounded up to whole lanes and starts on a cache line."""
     shape = (*shape[:-1], padded(shape[-1]))
-    store = np.zeros(prod(shape) + LANES)
-    skip = -store.ctypes.data // store.itemsize % LANES
+    store = np.zeros(prod(shape) + NARROW_LANES, dtype)
+    skip = -store.ctypes.data % LINE_BYTES // store.itemsize
     return store[skip : skip + prod(shape)].reshape(shape)
 
 
-_lanes = type("Lanes", (types.Type,), {})("Lanes")
-register_model(type(_lanes))(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+def _vector_type(name: str, vector: Any) -> Any:
+    kind = type(name, (types.Type,), {})(name)
+    register_model(type(kind))(lambda manager, kind: models.PrimitiveModel(manager, kind, vector))
+    return kind
+
+
+_lanes, _narrow_lanes = _vector_type("Lanes", _VECTOR), _vector_type("NarrowLanes", _NARROW_VECTOR)
+
+
+def _line_of(array: Any) -> tuple[Any, Any]:
+    """A cache line of this array, as numba's type and as LLVM's."""
+    return (_narrow_lanes, _NARROW_VECTOR) if array.dtype == types.float32 else (_lanes, _VECTOR)
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -70,7 +80,9 @@ def load(_: Any, array: Any, offset: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         address = _address(context, builder, signature, arguments)
         if array.dtype == types.float32:
-            narrow = builder.load(builder.bitcast(address, _NARROW.as_pointer()), align=4)
+            narrow = builder.load(
+                builder.bitcast(address, ir.VectorType(ir.FloatType(), LANES).as_pointer()), align=4
+            )
             return builder.fpext(narrow, _VECTOR)
         return builder.load(builder.bitcast(address, _VECTOR.as_pointer()), align=8)
 
@@ -78,16 +90,43 @@ def load(_: Any, array: Any, offset: Any) -> Any:
 
 
 @intrinsic
+def load_line(_: Any, array: Any, offset: Any) -> Any:
+    kind, vector = _line_of(array)
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = _address(context, builder, signature, arguments)
+        return builder.load(builder.bitcast(address, vector.as_pointer()), align=4)
+
+    return kind(array, types.intp), build
+
+
+@intrinsic
+def line_length(_: Any, array: Any) -> Any:
+    return types.intp(array), lambda context, *_: context.get_constant(types.intp, _line_of(array)[1].count)
+
+
+@intrinsic
 def store(_: Any, array: Any, offset: Any, values: Any) -> Any:
+    kind, vector = _line_of(array)
+
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         address = _address(context, builder, signature, arguments)
-        if array.dtype == types.float32:
-            narrow = builder.fptrunc(arguments[2], _NARROW)
-            builder.store(narrow, builder.bitcast(address, _NARROW.as_pointer()), align=4)
-        else:
-            builder.store(arguments[2], builder.bitcast(address, _VECTOR.as_pointer()), align=8)
+        builder.store(arguments[2], builder.bitcast(address, vector.as_pointer()), align=4)
 
-    return types.void(array, types.intp, _lanes), build
+    return types.void(array, types.intp, kind), build
+
+
+@intrinsic
+def add_line(_: Any, array: Any, offset: Any, values: Any) -> Any:
+    """Add lanes of either kind to as many values of a float64 array."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        wide = ir.VectorType(ir.DoubleType(), arguments[2].type.count)
+        address = builder.bitcast(_address(context, builder, signature, arguments), wide.as_pointer())
+        addend = arguments[2] if values == _lanes else builder.fpext(arguments[2], wide)
+        builder.store(_add(builder, builder.load(address, align=8), addend), address, align=8)
+
+    return types.void(array, types.intp, values), build
 
 
 @intrinsic
@@ -103,15 +142,22 @@ def prefetch(_: Any, array: Any, offset: Any) -> Any:
     return types.void(array, types.intp), build
 
 
+def _in_every_lane(builder: Any, vector: Any, value: Any) -> Any:
+    first = builder.insert_element(ir.Constant(vector, None), value, _INT32(0))
+    return _shuffle(builder, first, [0] * vector.count)
+
+
 @intrinsic
 def splat(_: Any, value: Any) -> Any:
     """The value in every lane."""
+    return _lanes(types.float64), lambda _, builder, __, args: _in_every_lane(builder, _VECTOR, args[0])
 
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        first = builder.insert_element(ir.Constant(_VECTOR, None), arguments[0], _INT32(0))
-        return _shuffle(builder, first, [0] * LANES)
 
-    return _lanes(types.float64), build
+@intrinsic
+def splat_like(_: Any, array: Any, value: Any) -> Any:
+    """The value in every lane of one of this array's lines."""
+    kind, vector = _line_of(array)
+    return kind(array, array.dtype), lambda _, builder, __, args: _in_every_lane(builder, vector, args[1])
 
 
 @intrinsic
@@ -140,31 +186,35 @@ def first_lane(_: Any, bits: Any) -> Any:
 
 @intrinsic
 def two_to_the(_: Any, exponents: Any) -> Any:
-    """2^t to the last digit or so, for t within ±1000: a whole power of 2, times a series in what is left."""
+    """2^t to the last digit or so, for t within ±120: a whole power of 2, times a series in what is left."""
+    bits, fraction_bits, n_terms = (64, 52, 13) if exponents == _lanes else (32, 23, 7)
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        def constant(value: float) -> Any:
-            return ir.Constant(_VECTOR, [value] * LANES)
+        reals = arguments[0].type
+        integers = ir.VectorType(ir.IntType(bits), reals.count)
+
+        def constant(value: float, vector: Any = reals) -> Any:
+            return ir.Constant(vector, [value] * vector.count)
 
         def times_plus(a: Any, b: Any, c: Any) -> Any:
             return _add(builder, builder.fmul(a, b, flags=["contract"]), c)
 
-        rounder = constant(1.5 * 2.0**52)  # Adding it leaves the nearest whole number in the lowest bits.
+        rounder = constant(1.5 * 2.0**fraction_bits)  # Adding it leaves a whole number in the lowest bits.
         whole = builder.fadd(arguments[0], rounder)
         power = builder.fsub(arguments[0], builder.fsub(whole, rounder))
-        terms = [constant(log(2) ** order / factorial(order)) for order in range(13)]
+        terms = [constant(log(2) ** order / factorial(order)) for order in range(n_terms)]
         while len(terms) > 1:  # Estrin's scheme joins neighbours, so that few steps wait for each other.
             joined = [times_plus(terms[at], power, terms[at - 1]) for at in range(1, len(terms), 2)]
             terms, power = joined + terms[2 * len(joined) :], builder.fmul(power, power)
-        exponent = builder.shl(builder.bitcast(whole, _INTEGERS), ir.Constant(_INTEGERS, [52] * LANES))
-        return builder.bitcast(builder.add(builder.bitcast(terms[0], _INTEGERS), exponent), _VECTOR)
+        exponent = builder.shl(builder.bitcast(whole, integers), constant(fraction_bits, integers))
+        return builder.bitcast(builder.add(builder.bitcast(terms[0], integers), exponent), reals)
 
-    return _lanes(_lanes), build
+    return exponents(exponents), build
 
 
 def _lane_by_lane(combine: Callable[..., Any]) -> Any:
     def typed(_: Any, a: Any, b: Any) -> Any:
-        return _lanes(_lanes, _lanes), lambda context, builder, signature, args: combine(builder, *args)
+        return a(a, a), lambda context, builder, signature, args: combine(builder, *args)
 
     return intrinsic(typed)
 
@@ -186,7 +236,7 @@ def _across_lanes(combine: Callable[..., Any]) -> Any:
 def _define_operator(symbol: Callable[..., Any], combine: Callable[..., Any]) -> None:
     operation = _lane_by_lane(combine)
     overload(symbol, jit_options=INLINE_OPTIONS)(
-        lambda a, b: (lambda a, b: operation(a, b)) if a == b == _lanes else None
+        lambda a, b: (lambda a, b: operation(a, b)) if a == b and a in (_lanes, _narrow_lanes) else None
     )
 
 

@@ -1,19 +1,21 @@
 """The arithmetic of a kernel model: a row's scores are Σ K(x, z)·a over the support vectors z."""
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from wwsvm_core.model.kernels import Kernel, in_best_form, squared_lengths
+from wwsvm_core.model.kernels import Kernel, in_best_form, is_best_dense, squared_lengths
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.interruption import checkpoint
-from wwsvm_core.support.matrices import Matrix, as_matrix
+from wwsvm_core.support.matrices import Matrix
 
 ENTRIES_IN_BLOCK = 2**18  # They are written once and read twice, so they should stay in the cache.
-LEAST_ROWS, MOST_ROWS = 32, 4096
+LEAST_ROWS, MOST_ROWS = 64, 4096
+MANY_VECTORS = 200
+ROUNDINGS = 8  # A float32 score is doubted as if every term were out by this many, all in one direction.
 
 
 class NoWeights(InputError, AttributeError):
@@ -50,48 +52,74 @@ class SupportVectors:
 
     def score_blocks(self, X: Matrix) -> Iterator[tuple[slice, np.ndarray]]:
         """Some rows at a time, so that their kernel values against every vector need never be held."""
-        X = as_matrix(X) if X.shape[0] else X
-        size = min(max(ENTRIES_IN_BLOCK // max(len(self.rows), 1), LEAST_ROWS), MOST_ROWS)
-        kernel_rows, intercept = _KernelRows(self.kernel, self.vectors), self.intercept
-        for first in range(0, X.shape[0], size):
-            checkpoint()
-            rows = slice(first, first + size)
+        kernel_rows, intercept = _KernelRows(self.kernel, self.vectors, np.float64), self.intercept
+        for rows, block in self._blocks(X):
             with np.errstate(over="ignore", invalid="ignore"):
-                scores = kernel_rows.of(X[rows]) @ self.coefficients + intercept
+                scores = kernel_rows.of(block) @ self.coefficients + intercept
             if not np.isfinite(scores).all():
                 raise InputError("Some rows are so large that their kernel values overflow.")
             yield rows, scores
+
+    def best_classes(self, X: Matrix) -> np.ndarray:
+        """Most rows have a clear winner, which float32 finds in a third of the time. The others take float64."""
+        best, unclear = np.zeros(X.shape[0], np.intp), np.ones(X.shape[0], np.bool_)
+        if self.kernel.name == "rbf" and is_best_dense(self.vectors) and len(self.rows) >= MANY_VECTORS:
+            with np.errstate(over="ignore", invalid="ignore"):  # A row that overflows stays unclear.
+                kernel_rows = _KernelRows(self.kernel, self.vectors, np.float32)
+                coefficients = self.coefficients.astype(np.float32)
+                doubt = ROUNDINGS * np.finfo(np.float32).eps * np.abs(self.coefficients).sum(axis=0).max()
+                for rows, block in self._blocks(X):
+                    scores = kernel_rows.of(block) @ coefficients
+                    second, first = np.sort(scores, axis=1)[:, -2:].T
+                    clear = np.isfinite(first) & (first - second > doubt * kernel_rows.gain(block))
+                    best[rows], unclear[rows] = scores.argmax(axis=1), ~clear
+        places = np.flatnonzero(unclear)
+        for rows, scores in self.score_blocks(X if unclear.all() else X[places]):
+            best[places[rows]] = scores.argmax(axis=1)
+        return best
+
+    def _blocks(self, X: Matrix) -> Iterator[tuple[slice, Matrix]]:
+        X = sparse.csr_array(X) if sparse.issparse(X) else X
+        size = min(max(ENTRIES_IN_BLOCK // max(len(self.rows), 1), LEAST_ROWS), MOST_ROWS)
+        for first in range(0, X.shape[0], size):
+            checkpoint()
+            rows = slice(first, first + size)
+            yield rows, X[rows]
 
 
 class _KernelRows:
     """K between any rows and the vectors, by one matrix product and one function of its entries."""
 
-    def __init__(self, kernel: Kernel, vectors: Matrix) -> None:
+    def __init__(self, kernel: Kernel, vectors: Matrix, dtype: type) -> None:
         vectors = in_best_form(vectors)
-        self.kernel, self.centre = kernel, kernel.centre_of(vectors)
-        self.vectors = vectors if self.centre is None else vectors - self.centre
+        self.kernel, self.dtype, self.centre = kernel, dtype, kernel.centre_of(vectors)
+        self.dense = isinstance(vectors, np.ndarray)
+        vectors = self._scaled(vectors)
+        self.lengths = squared_lengths(vectors) / 2
+        self.by_feature = vectors.T if self.dense else vectors.T.tocsr()
 
     def of(self, X: Matrix) -> np.ndarray:
-        kernel = self.kernel
-        if self.centre is not None:
-            X = (X if isinstance(X, np.ndarray) else X.toarray()) - self.centre
-        if kernel.name == "poly":
-            return _power(self._products(X * kernel.gamma) + kernel.coef0, kernel.degree)
-        exponents = self._products(X * (2 * kernel.gamma))
-        exponents -= self._lengths
-        exponents -= kernel.gamma * squared_lengths(X)[:, None]
-        return np.exp(exponents, out=exponents)
+        X = self._scaled(X)
+        products = X @ self.by_feature if self.dense else (X @ self.by_feature).toarray()
+        if self.kernel.name == "poly":
+            return _power(products + self.kernel.coef0, self.kernel.degree)
+        products -= self.lengths
+        products -= squared_lengths(X)[:, None] / 2
+        return np.exp(products, out=products)
 
-    @cached_property
-    def _lengths(self) -> np.ndarray:
-        return self.kernel.gamma * squared_lengths(self.vectors)
+    def gain(self, X: Matrix) -> np.ndarray:
+        """How many times each row's RBF values magnify a rounding."""
+        return 1 + self.lengths.max() + squared_lengths(self._scaled(X)) / 2
 
-    @cached_property
-    def _products(self) -> Callable[[Matrix], np.ndarray]:
-        if isinstance(self.vectors, np.ndarray):
-            return lambda X: (X if isinstance(X, np.ndarray) else X.toarray()) @ self.vectors.T
-        by_feature = self.vectors.T.tocsr()
-        return lambda X: (sparse.csr_array(X) @ by_feature).toarray()
+    def _scaled(self, X: Matrix) -> Matrix:
+        """In the vectors' form, and such that a product of two rows needs no further factor."""
+        if not self.dense:
+            X = sparse.csr_array(X)
+        elif sparse.issparse(X):
+            X = X.toarray()
+        X = X if self.centre is None else X - self.centre
+        factor = math.sqrt(2 * self.kernel.gamma if self.kernel.name == "rbf" else self.kernel.gamma)
+        return (X * factor).astype(self.dtype, copy=False)
 
 
 def _power(base: np.ndarray, degree: int) -> np.ndarray:

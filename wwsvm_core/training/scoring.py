@@ -8,7 +8,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from wwsvm_core.jit.compiling import kernel
-from wwsvm_core.jit.lanes import LANES, load, padded, padded_zeros, splat, store, sum_of
+from wwsvm_core.jit.lanes import (
+    LANES,
+    line_length,
+    load,
+    load_line,
+    padded,
+    padded_zeros,
+    splat,
+    splat_like,
+    store,
+    sum_of,
+)
 from wwsvm_core.support.interruption import checkpoint
 from wwsvm_core.training.rows import DenseRows, Rows, RowWork, SparseRows, score_row
 
@@ -23,19 +34,20 @@ def rows_in_chunk(rows: Rows, k: int) -> int:
 
 @kernel
 def score_dense(X: np.ndarray, panels: np.ndarray, scores: np.ndarray) -> None:
-    """Six rows by eight classes at a time, which is as much as the vector registers hold."""
-    (n, d), last = X.shape, len(X) - 1
+    """Six rows by one line of classes at a time, which is as much as the vector registers hold."""
+    (n, d), last, lanes = X.shape, len(X) - 1, line_length(panels)
     for panel in range(len(panels)):
         for i0 in range(0, n, 6):
             i1, i2, i3 = min(i0 + 1, last), min(i0 + 2, last), min(i0 + 3, last)
             i4, i5 = min(i0 + 4, last), min(i0 + 5, last)
-            s0 = s1 = s2 = s3 = s4 = s5 = splat(0.0)
+            s0 = s1 = s2 = s3 = s4 = s5 = splat_like(X, 0.0)
             for f in range(d):
-                w = load(panels, (panel * d + f) * LANES)
-                s0, s1, s2 = s0 + splat(X[i0, f]) * w, s1 + splat(X[i1, f]) * w, s2 + splat(X[i2, f]) * w
-                s3, s4, s5 = s3 + splat(X[i3, f]) * w, s4 + splat(X[i4, f]) * w, s5 + splat(X[i5, f]) * w
+                w = load_line(panels, (panel * d + f) * lanes)
+                s0, s1 = s0 + splat_like(X, X[i0, f]) * w, s1 + splat_like(X, X[i1, f]) * w
+                s2, s3 = s2 + splat_like(X, X[i2, f]) * w, s3 + splat_like(X, X[i3, f]) * w
+                s4, s5 = s4 + splat_like(X, X[i4, f]) * w, s5 + splat_like(X, X[i5, f]) * w
             for i, total in ((i0, s0), (i1, s1), (i2, s2), (i3, s3), (i4, s4), (i5, s5)):
-                store(scores[i], panel * LANES, total)
+                store(scores, i * scores.shape[1] + panel * lanes, total)
 
 
 @kernel

@@ -33,6 +33,7 @@ class Passes(ABC):
     # Passes end once the working set's gap is under the target, or is this share of the last true gap,
     gap_share: float
     budget: float  # or once they have cost this many screenings.
+    least_effort = 1.0  # in screenings
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
         n, _, k = problem.shape
@@ -59,8 +60,8 @@ class Passes(ABC):
             gap, target = self._one_pass(visits[:n_visits], cost), target_gap(self.dual)
             if gap <= TARGET_SHARE * target:
                 break
-            # Near the target, or before the passes have cost as much as it would, a screening is wasted.
-            if 3 * target < gap <= self.gap_share * true_gap and screenings > 1:
+            # Near the target, or before the passes have cost enough beside it, a screening is wasted.
+            if 3 * target < gap <= self.gap_share * true_gap and screenings > self.least_effort:
                 break
         return screenings
 

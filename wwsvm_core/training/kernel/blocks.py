@@ -9,10 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from wwsvm_core.jit.compiling import kernel
-from wwsvm_core.jit.lanes import LANES, load, prefetch, splat, store
+from wwsvm_core.jit.lanes import add_line, line_length, load_line, prefetch, splat_like
 from wwsvm_core.support.interruption import checkpoint
 from wwsvm_core.training.fast.working_set import WorkingSet
-from wwsvm_core.training.kernel.cache import RowCache
+from wwsvm_core.training.kernel.cache import ABSENT, RowCache
+from wwsvm_core.training.kernel.costs import gathering_cost, pieces_cost
+from wwsvm_core.training.kernel.gram import whole_lines
 from wwsvm_core.training.rows import RowWork, add_row, take_amount
 
 ROWS_AT_ONCE = 256
@@ -27,24 +29,27 @@ class BlockRows(NamedTuple):
     places: np.ndarray  # its place among the scores,
     offsets: np.ndarray  # and where its row of that class's block begins
     class_starts: np.ndarray  # where each class's scores begin
+    coming: np.ndarray  # one row, which will be visited soon
 
     def score(self, i: int, W: np.ndarray, classes: np.ndarray, work: RowWork) -> None:
         for e in range(self.starts[i], self.starts[i + 1]):
             work.scores[self.classes[e]] = W[self.places[e]]
 
     def add(self, i: int, W: np.ndarray, classes: np.ndarray, work: RowWork) -> None:
+        """Blocks outgrow the processor's cache, so this also asks for the values of a row that comes soon."""
+        coming, last = self.starts[self.coming[0]], max(self.starts[self.coming[0] + 1] - 1, 0)
         for e in range(self.starts[i], self.starts[i + 1]):
             j = self.classes[e]
-            amount = take_amount(work, j)
+            amount, first = take_amount(work, j), self.class_starts[j]
             if amount != 0:
-                shift = self.offsets[e] - self.class_starts[j]
-                for c in range(self.class_starts[j], self.class_starts[j + 1], LANES):
-                    store(W, c, load(W, c) + splat(amount) * load(self.values, shift + c))
+                here, ahead = self.offsets[e] - first, self.offsets[min(coming, last)] - first
+                step, coming = splat_like(self.values, amount), coming + 1
+                for c in range(first, self.class_starts[j + 1], line_length(self.values)):
+                    prefetch(self.values, ahead + c)
+                    add_line(W, c, step * load_line(self.values, here + c))
 
     def fetch(self, i: int) -> None:
-        for e in range(self.starts[i], self.starts[i + 1]):
-            for c in range(0, 8 * LANES, 2 * LANES):
-                prefetch(self.values, self.offsets[e] + c)
+        self.coming[0] = i
 
     def fetch_weights(self, i: int, W: np.ndarray, classes: np.ndarray, work: RowWork) -> None:
         pass
@@ -87,41 +92,48 @@ def add_entries(blocks: BlockRows, rows: np.ndarray, A: np.ndarray, W: np.ndarra
         add_row(blocks, i, W, blocks.classes[blocks.starts[i] : blocks.starts[i + 1]], work)
 
 
-def block_widths(counts: np.ndarray) -> np.ndarray:
-    return -(-counts // LANES) * LANES
-
-
 class Blocks:
     def __init__(self, rows: np.ndarray, entries: np.ndarray, cache: RowCache, space: np.ndarray) -> None:
         """entries[r, j] says whether rows[r] has an entry in class j. The rows are in rising order."""
         k = entries.shape[1]
-        row, self.classes = np.nonzero(entries)
+        row, self.classes = np.divmod(np.flatnonzero(entries), k)
         self.entry_rows, counts = rows[row], np.bincount(self.classes, minlength=k)
-        widths = block_widths(counts)
+        widths = whole_lines(counts)
         class_starts, block_starts = _starts(widths), _starts(counts * widths)
         ranks = np.empty(len(row), np.int64)
-        ranks[np.argsort(self.classes, kind="stable")] = np.arange(len(row))
+        ranks[np.argsort(self.classes.astype(np.min_scalar_type(k)), kind="stable")] = np.arange(len(row))
         ranks -= _starts(counts)[self.classes]
 
         self.places = class_starts[self.classes] + ranks
         offsets = block_starts[self.classes] + ranks * widths[self.classes]
         starts = _starts(np.bincount(self.entry_rows, minlength=cache.gram.n))
         self.rows = BlockRows(
-            space, starts, self.classes.astype(np.int32), self.places, offsets, class_starts
+            space,
+            starts,
+            self.classes.astype(np.int32),
+            self.places,
+            offsets,
+            class_starts,
+            np.zeros(1, np.int64),
         )
         self.size = int(block_starts[-1])
 
         members = np.zeros(class_starts[-1], np.uint32)  # The padding repeats row 0, and is never read back.
         members[self.places] = self.entry_rows
-        if cache.hold(rows):
+        self.cost = pieces_cost(cache.gram, counts, widths)
+        missing = np.count_nonzero(cache.slot_of[rows] == ABSENT)
+        gathering = gathering_cost(cache.gram, len(rows), missing, self.size)
+        if len(rows) <= len(cache.values) and gathering < self.cost:
+            self.cost = gathering
+            cache.hold(rows)
             for top in range(0, len(rows), ROWS_AT_ONCE):
                 checkpoint()
                 _gather(cache.values, cache.slot_of, rows[top : top + ROWS_AT_ONCE], members, self.rows)
             return
         for j in np.flatnonzero(counts):
             block = space[block_starts[j] : block_starts[j + 1]].reshape(counts[j], widths[j])
-            every_row = np.arange(counts[j])
-            cache.gram.among(members[class_starts[j] :][: counts[j]]).fill(every_row, block, every_row)
+            among = members[class_starts[j] :][: counts[j]].astype(np.int64)
+            cache.gram.among(among).fill(among, block, np.arange(counts[j]))
 
 
 def _starts(lengths: np.ndarray) -> np.ndarray:

@@ -4,22 +4,23 @@ from typing import Any
 
 import numpy as np
 
-from wwsvm_core.jit.lanes import padded
+from wwsvm_core.jit.lanes import padded_zeros
 from wwsvm_core.model.kernels import Kernel
 from wwsvm_core.support.interruption import checkpoint
 from wwsvm_core.support.matrices import Matrix
-from wwsvm_core.training.kernel.gram import TILE_COLUMNS, Gram, add_rows
+from wwsvm_core.training.kernel.gram import Gram, whole_lines
+from wwsvm_core.training.kernel.tiles import add_rows
 
 ABSENT = -1
-ROWS_AT_ONCE = 96
+ROWS_AT_ONCE, COLUMNS_AT_ONCE = 96, 1024
 
 
 class RowCache:
     """Memory that is never touched costs nothing, so it grows only as rows are asked for."""
 
-    def __init__(self, gram: Gram, capacity: int, dtype: type) -> None:
+    def __init__(self, gram: Gram, capacity: int) -> None:
         self.gram = gram
-        self.values = np.empty((min(capacity, gram.n), padded(gram.n)), dtype)
+        self.values = padded_zeros(min(capacity, gram.n), whole_lines(gram.n), dtype=gram.dtype)
         self.slot_of = np.full(gram.n, ABSENT)
 
     def hold(self, rows: np.ndarray) -> bool:
@@ -37,18 +38,17 @@ class RowCache:
         self.slot_of[taken] = slots  # Only now, since a checkpoint may end the filling.
         return len(taken) == len(missing)
 
-    def spread(self, rows: np.ndarray, amounts: np.ndarray, F: np.ndarray) -> bool:
-        """As `Gram.spread`. True if no entry that it used had been rounded to float32."""
+    def spread(self, rows: np.ndarray, amounts: np.ndarray, F: np.ndarray) -> None:
+        """As `Gram.spread`, which it calls for the rows that are not here."""
         held = self.slot_of[rows] != ABSENT
         self.gram.spread(rows[~held], amounts[~held], F)
         slots, amounts, listed = self.slot_of[rows[held]], amounts[held], np.empty(ROWS_AT_ONCE, np.int64)
         for top in range(0, len(slots), ROWS_AT_ONCE):
             checkpoint()
             part = slice(top, top + ROWS_AT_ONCE)
-            for first in range(0, F.shape[1], TILE_COLUMNS):
-                width = min(TILE_COLUMNS, F.shape[1] - first)
-                add_rows(self.values, slots[part], first, width, amounts[part], F, first, listed)
-        return self.values.dtype == np.float64 or not held.any()
+            for first in range(0, F.shape[1], COLUMNS_AT_ONCE):
+                width = min(COLUMNS_AT_ONCE, F.shape[1] - first)
+                add_rows(self.values, slots[part], amounts[part], first, F, first, width, listed)
 
 
 class KernelRows:
@@ -68,7 +68,7 @@ class KernelRows:
         """The last one, if it has this size and type."""
         wanted = min(capacity, self.gram.n), np.dtype(dtype)
         if self._cache is None or (len(self._cache.values), self._cache.values.dtype) != wanted:
-            self._cache = RowCache(self.gram, capacity, dtype)
+            self._cache = RowCache(self.gram.narrow if dtype == np.float32 else self.gram, capacity)
         return self._cache
 
     def release(self) -> None:

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wwsvm_core.jit.lanes import LANES, load, padded, padded_zeros, splat, store
+from wwsvm_core.jit.lanes import LANES, load, padded_zeros, splat, store
 from wwsvm_core.model.kernels import is_best_dense
 from wwsvm_core.training.iterate import Iterate, Pairs
 from wwsvm_core.training.kernel.cache import ABSENT, RowCache
-from wwsvm_core.training.kernel.gram import TILE_ROWS, Gram
+from wwsvm_core.training.kernel.gram import TILE_ROWS, Gram, whole_lines
 from wwsvm_core.training.kernel.objectives import coefficients_of, hidden_by_rounding
 from wwsvm_core.training.kernel.sizes import working_memory
 from wwsvm_core.training.paper_loop import PaperLoop, hinge_loss
@@ -49,14 +49,13 @@ class KernelPaperLoop(PaperLoop):
         problem, (n, _, k) = self.problem, self.problem.shape
         with self.clock:
             self.gram = Gram.of(problem.X, problem.kernel)
-            self.cache = RowCache(
-                self.gram, int(1e6 * settings.cache_size) // (8 * padded(n) or 1), np.float64
-            )
+            width = whole_lines(n)
+            self.cache = RowCache(self.gram, int(1e6 * settings.cache_size) // max(8 * width, 1))
             self.chunk = min(self.chunk, TILE_ROWS) if len(self.cache.values) < n else self.chunk
-            passing = padded_zeros(self.chunk if len(self.cache.values) < n else 0, n)
+            passing = padded_zeros(self.chunk if len(self.cache.values) < n else 0, width)
             self.rows = GramRows(self.cache.values, self.cache.slot_of, passing, np.zeros(n, np.int64))
             self.cache.hold(np.arange(n))
-            A, self.W = coefficients_of(pairs, problem.labels, k), padded_zeros(k, n)
+            A, self.W = coefficients_of(pairs, problem.labels, k), padded_zeros(k, width)
             support = np.flatnonzero(A.any(axis=1))
             self.cache.spread(support, A[support], self.W)
 
@@ -79,12 +78,12 @@ class KernelPaperLoop(PaperLoop):
     @staticmethod
     def memory_needed(problem: Problem, settings: Settings) -> int:
         n = problem.shape[0]
-        return working_memory(problem) + min(8 * n * padded(n), int(1e6 * settings.cache_size))
+        return working_memory(problem) + min(8 * n * whole_lines(n), int(1e6 * settings.cache_size))
 
     def _evaluate(self) -> Iterate:
         problem, (n, _, k), pairs = self.problem, self.problem.shape, self._pairs()
         A, scores = coefficients_of(pairs, problem.labels, k), np.ascontiguousarray(self.W[:, :n].T)
         penalty = float(np.einsum("ij,ij->", A, scores)) / 2
         primal = penalty + hinge_loss(scores, problem.labels, problem.costs, k)
-        hidden = hidden_by_rounding(problem, A, self.W, self.gram.error)
+        hidden = hidden_by_rounding(problem, A, self.W, self.gram.gain)
         return Iterate(A, primal, pairs, pairs.beta.sum() - penalty, hidden)

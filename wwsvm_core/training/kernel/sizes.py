@@ -15,7 +15,7 @@ LONG_SECONDS = 3600
 def working_memory(problem: Problem) -> int:
     """Besides the cache: copies of the rows, several n × k arrays, and a few rows of K."""
     n, d, k = problem.shape
-    rows = 32 * n * d if is_best_dense(problem.X) else 48 * problem.X.nnz
+    rows = 40 * n * d if is_best_dense(problem.X) else 48 * problem.X.nnz
     return rows + padded(n) * (64 * k + 600)
 
 

@@ -6,19 +6,22 @@ some rounds and then a certificate, which computes the scores afresh in float64.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
-from wwsvm_core.jit.lanes import padded, padded_zeros
+from wwsvm_core.jit.lanes import padded_zeros
 from wwsvm_core.model.kernels import is_best_dense
 from wwsvm_core.training.clock import Clock
-from wwsvm_core.training.fast.effort import CALLS, PAIR, ROW
+from wwsvm_core.training.fast.effort import CALLS
+from wwsvm_core.training.fast.momentum import Momentum
 from wwsvm_core.training.fast.passes import Passes
 from wwsvm_core.training.fast.working_set import WorkingSet
 from wwsvm_core.training.iterate import Iterate, Pairs, Start
-from wwsvm_core.training.kernel.blocks import Blocks, add_entries, block_widths, entry_coefficients
+from wwsvm_core.training.kernel.blocks import Blocks, add_entries, entry_coefficients
+from wwsvm_core.training.kernel.costs import READ, RoundEffort
+from wwsvm_core.training.kernel.gram import whole_lines
 from wwsvm_core.training.kernel.objectives import coefficients_of, hidden_by_rounding
+from wwsvm_core.training.kernel.scores import Scores
 from wwsvm_core.training.kernel.sizes import working_memory
 from wwsvm_core.training.kernel.survey import survey
 from wwsvm_core.training.problem import Problem
@@ -27,52 +30,37 @@ from wwsvm_core.training.settings import Settings
 ROWS_SHARE = 0.6  # of the cache. The blocks have the rest.
 LEAST_HELD = 1 / 8  # A cache with room for a smaller share of the rows leaves all its room to the blocks.
 SMALL_SHARE = 0.01  # A Gram matrix that needs no more of the cache than this is kept as float64.
-FLOAT32_RANGE = 1e-20, 1e20
+FLOAT32_RANGE = 1e-12, 1e12  # for the largest entry of K, and for C
+MOST_GAIN = 1000
+CHEAP_ENTRY = 2  # nanoseconds
 LEAST_BLOCK = 32  # rows, however small the cache
 
 # A round admits this share of all rows, or of those that are support vectors, if that is more.
-FIRST_SHARE, GROWTH, LEAST_ADMITTED = 1 / 12, 0.5, 100
+FIRST_SHARE, GROWTH, LEAST_ADMITTED = 1 / 8, 0.5, 300
 REACH, MOST_REACH = 3, 0.1  # in typical KKT violations, and at most
 BUDGET = 4  # A round's passes may cost this many times the rest of it.
 WORK_PER_CERTIFICATE = 8
-CACHED_ENTRY, BLOCK_ENTRY = 0.4, 0.2  # nanoseconds
-
-
-@dataclass(frozen=True)
-class RoundEffort:
-    """As `Effort`. What a screening is there, the blocks, the spread and the survey are here."""
-
-    width: float  # of a block, for the average entry
-    screening: float
-
-    def one_pass(self, visits: int, pairs: int) -> float:
-        return 2 * CALLS + visits * ROW + (visits + pairs) * (3 * PAIR + BLOCK_ENTRY * self.width)
 
 
 class KernelSolver(Passes):
     """Everything that it does is on its clock, the certificates included."""
 
-    gap_share = 1 / 30
+    gap_share, least_effort = 0.07, 0.15
 
     def __init__(self, problem: Problem, start: Start | None, settings: Settings, clock: Clock) -> None:
         with clock:
             super().__init__(problem, settings)
             n, _, k = problem.shape
             self.clock, self.room, self.budget = clock, 1e6 * settings.cache_size, BUDGET
-            self.gram = problem.kernel_rows.gram
-            small = 8 * n * n <= SMALL_SHARE * self.room
-            fits = n > 0 and FLOAT32_RANGE[0] < problem.norms.min() and problem.norms.max() < FLOAT32_RANGE[1]
-            self._allocate(np.float32 if fits and not small else np.float64)
+            self.gram, self.warm = problem.kernel_rows.gram, start is not None
+            self._allocate(np.float32 if self._suits_float32() else np.float64)
             self.generator = np.random.Generator(self.random)
             self.best, self.disappointments = Iterate.untrained(problem), 0
 
-            self.beta, self.F, self.exact = np.zeros((n, k)), padded_zeros(k, n), True
-            self.velocity = np.zeros((n, k))
+            self.beta, self.velocity, self.scores = np.zeros((n, k)), np.zeros((n, k)), Scores(problem)
             if start:
                 start.pairs.as_sparse(k).toarray(out=self.beta)
-                support, A = self._support(coefficients_of(start.pairs, problem.labels, k))
-                self.cache.hold(support)
-                self.exact = self.cache.spread(support, A, self.F)
+                self.scores.add(np.arange(n), coefficients_of(start.pairs, problem.labels, k), self.cache)
             self._survey()
 
     @staticmethod
@@ -83,15 +71,25 @@ class KernelSolver(Passes):
     def memory_needed(problem: Problem, settings: Settings) -> int:
         """The rows of K, and blocks that seldom add up to more than twice as much."""
         n = problem.shape[0]
-        return working_memory(problem) + min(12 * n * padded(n), int(1e6 * settings.cache_size))
+        return working_memory(problem) + min(12 * n * whole_lines(n), int(1e6 * settings.cache_size))
+
+    def _suits_float32(self) -> bool:
+        n, (least, most) = self.gram.n, FLOAT32_RANGE
+        if 8 * n * n <= SMALL_SHARE * self.room or self.gram.gain > MOST_GAIN:
+            return False
+        return all(least < sizes.max() < most for sizes in (self.problem.norms, self.problem.costs))
 
     def _allocate(self, dtype: type) -> None:
         n, _, k = self.problem.shape
-        numbers, row = int(self.room) // np.dtype(dtype).itemsize, max(padded(n), 1)
+        numbers, row = int(self.room) // np.dtype(dtype).itemsize, max(whole_lines(n), 1)
         held = min(int(ROWS_SHARE * numbers) // row, n)
-        held = held if held >= LEAST_HELD * n else 0
+        # Cheap entries are computed again sooner than fresh memory is filled, unless later fits use it too.
+        worthwhile = self.warm or dtype == np.float64 or self.gram.narrow.entry_cost > CHEAP_ENTRY
+        held = held if worthwhile and held >= LEAST_HELD * n else 0
         self.cache = self.problem.kernel_rows.cache(held, dtype)
-        self.space = np.empty(min(max(numbers - held * row, k * LEAST_BLOCK**2), k * n * row), dtype)
+        self.space = padded_zeros(
+            min(max(numbers - held * row, k * LEAST_BLOCK**2), k * n * row), dtype=dtype
+        )
 
     def run_epoch(self, epoch: int, target_gap: Callable[[float], float]) -> Iterate:
         with self.clock:
@@ -99,8 +97,12 @@ class KernelSolver(Passes):
             while True:
                 spent += self._round(target_gap)
                 arrived = self.primal - self.dual <= target_gap(self.primal)
-                certificate = np.count_nonzero(self.found.masses) * self.gram.n * self.gram.entry_cost
-                if arrived or self.exact or epoch == 1 or spent >= WORK_PER_CERTIFICATE * certificate:
+                certificate = (
+                    np.count_nonzero(self.found.masses) ** 2 * self.gram.entry_cost
+                    + 40 * self.beta.size
+                    + 100 * CALLS
+                )
+                if arrived or self.scores.exact or epoch == 1 or spent >= WORK_PER_CERTIFICATE * certificate:
                     break
             self._certify(target_gap, arrived)
         return self.best
@@ -110,7 +112,7 @@ class KernelSolver(Passes):
         problem, (n, _, k) = self.problem, self.problem.shape
         rows = self._chosen_rows()
         entries = self.found.live[rows]
-        row, classes = np.nonzero(entries)
+        row, classes = np.divmod(np.flatnonzero(entries), k)
         row, starts = rows[row], np.zeros(n + 1, np.int64)
         starts[rows + 1] = entries.sum(axis=1)
         self.pairs = WorkingSet.of(Pairs(self.beta[row, classes], classes.astype(np.int32), starts.cumsum()))
@@ -119,33 +121,35 @@ class KernelSolver(Passes):
 
         self.rows, self.live_rows = blocks.rows, rows
         self.W = padded_zeros(blocks.rows.class_starts[-1])
-        self.W[blocks.places] = self.F[blocks.classes, blocks.entry_rows]
+        self.W[blocks.places] = self.scores.F[blocks.classes, blocks.entry_rows]
         self.first_W, self.first_A = self.W.copy(), self._coefficients(self.pairs.beta)
         self._carry_momentum(self.velocity[row, classes])
         self.first_mass, self.first_penalty = self.dual + self.penalty - self.pairs.beta.sum(), self.penalty
-        entry = CACHED_ENTRY if len(rows) <= len(self.cache.values) else self.gram.entry_cost
-        rest = 20 * CALLS + 5 * n * k + entry * (len(rows) * n + 2 * blocks.size)
+        entry = READ if len(rows) <= len(self.cache.values) else self.cache.gram.entry_cost
+        rest = 40 * CALLS + 10 * n * k + blocks.cost + entry * len(rows) * n
         self.effort = RoundEffort(blocks.size / max(len(blocks.places), 1), rest)
-        cost = rest * (1 + self._descend(target_gap, self.primal - self.dual))
+        effort = self._descend(target_gap, self.primal - self.dual)
+        self.velocity[:] = 0
+        if effort < self.budget:  # Only a round that was cut short leaves a direction worth keeping.
+            self.momentum = Momentum()
+        else:
+            self.velocity[row, self.pairs.classes] = self.pairs.beta - self.pairs.last_beta
 
         self._measure_dual()
         self.promised_dual = self.dual
         self.beta[row, self.pairs.classes] = self.pairs.beta
-        self.velocity[:] = 0
-        self.velocity[row, self.pairs.classes] = self.pairs.beta - self.pairs.last_beta
         change = np.zeros((len(rows), k))
         change[entries] = (self._coefficients(self.pairs.beta) - self.first_A)[blocks.places]
-        moved, amounts = self._support(change, rows)
-        self.exact &= self.cache.spread(moved, amounts, self.F)
+        self.scores.add(rows, change, self.cache)
         self._survey()
-        return cost
+        return rest * (1 + effort)
 
     def _chosen_rows(self) -> np.ndarray:
         """Support vectors with a live pair, and the worst of the others: each of those costs a row of K."""
         found, n = self.found, len(self.beta)
         wanted, support = found.violations > -np.inf, found.masses > 0
-        # Chance breaks ties, and keeps the newcomers from all being neighbours.
-        urgency = found.violations * (1 + self.generator.random(n))
+        # The worst violators are often neighbours, of which one would do. Chance spreads the newcomers out.
+        urgency = found.violations * (1 - self.generator.random(n))
         newcomers = np.flatnonzero(wanted & ~support)
         admitted = int(max(FIRST_SHARE * n, GROWTH * np.count_nonzero(support), LEAST_ADMITTED))
         if len(newcomers) > admitted:
@@ -159,21 +163,14 @@ class KernelSolver(Passes):
     def _block_size(self, rows: np.ndarray) -> int:
         counts = self.found.live[rows].sum(axis=0)
         counts += np.bincount(self.problem.labels[rows], minlength=len(counts))
-        return int(counts @ block_widths(counts))
-
-    def _support(self, A: np.ndarray, rows: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
-        """The rows where A is not 0, and A there. They go by label, since those share their classes."""
-        rows = np.arange(len(A)) if rows is None else rows
-        places = np.flatnonzero(A.any(axis=1))
-        places = places[np.argsort(self.problem.labels[rows[places]], kind="stable")]
-        return rows[places], A[places]
+        return int(counts @ whole_lines(counts))
 
     def _carry_momentum(self, velocity: np.ndarray) -> None:
         """A hard problem needs a run-up of more passes than one round has."""
+        self.pairs.last_beta[:] -= velocity
+        last_W = self.W.copy()
+        add_entries(self.rows, self.live_rows, self._coefficients(-velocity), last_W, self.work.row)
         if self.momentum.moving:
-            self.pairs.last_beta[:] -= velocity
-            last_W, back = self.W.copy(), self._coefficients(-velocity)
-            add_entries(self.rows, self.live_rows, back, last_W, self.work.row)
             self.momentum.carry_over(last_W)
 
     def _coefficients(self, beta: np.ndarray) -> np.ndarray:
@@ -189,7 +186,7 @@ class KernelSolver(Passes):
 
     def _survey(self) -> None:
         reach = min(REACH * self.violation, MOST_REACH)
-        self.found = survey(self.problem, self.F, self.beta, reach, self.scales)
+        self.found = survey(self.problem, self.scores.F, self.beta, reach, self.scales)
         self.penalty = float(self.found.squares.sum()) / 2
         self.dual = float(self.found.masses.sum()) - self.penalty
         primals = self.found.losses + self.scales**2 * self.penalty
@@ -201,17 +198,18 @@ class KernelSolver(Passes):
         starts = np.searchsorted(held, np.arange(n + 1) * k)
         pairs = Pairs(self.beta.take(held), (held % k).astype(np.int32), starts)
         A = coefficients_of(pairs, problem.labels, k)
-        if not self.exact:
-            self.F[:], self.exact = 0, True
-            self.gram.spread(*self._support(A), self.F)
+        if not self.scores.exact:
+            self.scores.certify(A)
             self._survey()
 
         gap, target = self.primal - self.dual, target_gap(self.primal)
         if gap < self.best.primal - self.best.dual or self.dual > self.best.dual:
             A *= self.scale
-            hidden = hidden_by_rounding(problem, A, self.scale * self.F, self.gram.error)
+            hidden = hidden_by_rounding(problem, A, self.scale * self.scores.F, self.gram.gain)
             self.best = Iterate(A, self.primal, pairs, self.dual, hidden)
         # Once is expected at a tight tolerance, and the fresh scores mend it. Twice, float32 is too coarse.
         self.disappointments += gap > target and (arrived or abs(self.dual - self.promised_dual) > 0.1 * gap)
         if self.disappointments >= 2 and self.space.dtype == np.float32:
             self._allocate(np.float64)
+            self.scores.compute_afresh(coefficients_of(pairs, problem.labels, k))
+            self._survey()

@@ -10,7 +10,7 @@ from wwsvm_core.support.interruption import checkpoint
 from wwsvm_core.training.fast.rescaling import hinges
 from wwsvm_core.training.problem import Problem
 
-LEAST_QUOTA = 2  # A row gains this many new pairs, or as many as it has if that is more.
+LEAST_QUOTA = 3  # A row gains this many new pairs, or as many as it has if that is more.
 SCORES_AT_ONCE = 2**20
 
 
@@ -45,21 +45,26 @@ def _survey_rows(
     labels: np.ndarray,
     costs: np.ndarray,
     reach: float,
+    least_quota: int,
     scales: np.ndarray,
     found: Survey,
     gradients: np.ndarray,
     candidates: np.ndarray,
+    near: np.ndarray,
 ) -> None:
     k = len(F)
     for i in range(first, last):
         y, C, loss = labels[i], costs[i], splat(0.0)
         own, mass, squares, violation, n_held, n_candidates = F[y, i], 0.0, 0.0, -np.inf, 0, 0
-        for step in range(i % k, i % k + k):  # Rows begin at different classes, so ties favour none.
-            j = step - k if step >= k else step
+        n_near, floor = 0, own - 1.0 - reach
+        for j in range(k):  # Without a branch, since few classes are near and no pattern says which.
+            near[n_near] = j
+            n_near += ((F[j, i] >= floor) | (beta[i, j] > 0)) & (j != y)
+        turn = i % max(n_near, 1)
+        for place in range(turn - n_near, turn):
+            j = near[:n_near][place]  # Rows begin at different classes, so ties favour none.
             b, margin = beta[i, j], own - F[j, i]
             g = 1.0 - margin
-            if (b == 0 and g < -reach) or j == y:
-                continue
             loss = loss + hinges(load(scales, 0), margin)
             if b == 0:
                 gradients[n_candidates], candidates[n_candidates] = g, j
@@ -68,7 +73,7 @@ def _survey_rows(
             mass, squares, n_held = mass + b, squares + b * margin, n_held + 1
             if b < C or g <= reach:  # The others rest safely at C.
                 found.live[i, j], violation = True, max(violation, abs(g) if b < C else -g)
-        _take_worst(gradients, candidates[:n_candidates], max(LEAST_QUOTA, n_held), found.live[i])
+        _take_worst(gradients, candidates[:n_candidates], max(least_quota, n_held), found.live[i])
         found.violations[i], found.masses[i], found.squares[i] = violation, mass, squares
         store(found.losses, 0, load(found.losses, 0) + splat(C) * loss)
 
@@ -77,9 +82,11 @@ def survey(problem: Problem, F: np.ndarray, beta: np.ndarray, reach: float, scal
     """A pair on a bound stays out unless its margin is within `reach` of moving it."""
     n, k = beta.shape
     found = Survey(np.zeros((n, k), np.bool_), np.empty(n), np.empty(n), np.empty(n), np.zeros(LANES))
-    work, size = (np.empty(k), np.empty(k, np.int64)), max(1, SCORES_AT_ONCE // k)
+    work, size = (np.empty(k), *np.empty((2, k), np.int64)), max(1, SCORES_AT_ONCE // k)
     for first in range(0, n, size):
         checkpoint()
         last = min(first + size, n)
-        _survey_rows(first, last, F, beta, problem.labels, problem.costs, reach, scales, found, *work)
+        _survey_rows(
+            first, last, F, beta, problem.labels, problem.costs, reach, LEAST_QUOTA, scales, found, *work
+        )
     return found

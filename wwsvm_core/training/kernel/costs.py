@@ -1,0 +1,37 @@
+"""Rough costs in nanoseconds, to choose between ways of doing a thing and to share out the work.
+
+As in fast/effort.py they are a model and not a measurement, so that one seed gives one result.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wwsvm_core.training.fast.effort import CALLS, PAIR, ROW
+from wwsvm_core.training.kernel.gram import Gram
+
+READ, GATHER, FRESH = 0.35, 0.8, 1.0  # an entry: read in order, picked from a row, and first written
+PIECE, PANEL = 4 * CALLS, 2  # setting up a piece of K, and each value of X that goes into it
+
+
+def pieces_cost(gram: Gram, heights: np.ndarray, widths: np.ndarray) -> float:
+    """Of computing some rectangles of K."""
+    row_length = gram.X.size / max(gram.n, 1)
+    set_up = PIECE * np.count_nonzero(heights) + PANEL * row_length * widths.sum()
+    return float(set_up + gram.entry_cost * (heights @ widths))
+
+
+def gathering_cost(gram: Gram, rows: int, missing: int, size: int) -> float:
+    """Of taking the blocks from whole rows. About half of the missing ones would be needed anyway."""
+    return gram.n * (READ * rows + (gram.entry_cost + FRESH) * missing / 2) + GATHER * size
+
+
+@dataclass(frozen=True)
+class RoundEffort:
+    """As `Effort`. What a screening is there, the blocks, the spread and the survey are here."""
+
+    width: float  # of a block, for the average entry
+    screening: float
+
+    def one_pass(self, visits: int, pairs: int) -> float:
+        return 3 * CALLS + visits * ROW + (visits + pairs) * (4 * PAIR + READ * self.width)
