@@ -14,6 +14,7 @@ from sklearn.utils import estimator_checks
 from wwsvm_core import WWSVC, load_model, read_dataset, save_model, solve_subproblem, train
 from wwsvm_core.experiments import diagnose
 from wwsvm_core.model.file import model_bytes
+from wwsvm_core.model.support_vectors import MANY_VECTORS
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.locations import SAMPLE_FOLDER
 
@@ -111,6 +112,20 @@ wwsvm_core.load_model({str(VERSION_2_RBF)!r}).predict({ROWS.tolist()})
 assert "numba" not in sys.modules and "sklearn" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_predicted_classes_are_those_of_the_float64_scores():
+    X, y = blobs(600, d=3)
+    model = train(X, y, kernel="rbf").model
+    scores = model.decision_function(X).argmax(axis=1)
+    inside, outside = X[scores == 0][:50], X[scores == 1][:50]
+    for _ in range(32):  # Close in on the boundary, far nearer than float32 can tell.
+        middle = (inside + outside) / 2
+        is_inside = (model.decision_function(middle).argmax(axis=1) == 0)[:, None]
+        inside, outside = np.where(is_inside, middle, inside), np.where(is_inside, outside, middle)
+    rows = np.vstack([X, inside, outside, X * 12, X[:3] * 1e30])
+    assert len(model.weights.rows) >= MANY_VECTORS
+    np.testing.assert_array_equal(model.predict(rows), model.decision_function(rows).argmax(axis=1))
 
 
 def test_rows_whose_kernel_overflows_are_refused():

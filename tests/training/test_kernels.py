@@ -16,7 +16,8 @@ from wwsvm_core.model.kernels import Kernel
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.interruption import supervised
 from wwsvm_core.training.kernel.cache import RowCache
-from wwsvm_core.training.kernel.gram import Gram
+from wwsvm_core.training.kernel.gram import Gram, whole_lines
+from wwsvm_core.training.kernel.solver import KernelSolver
 from wwsvm_core.training.run import new_run
 from wwsvm_core.training.settings import OPTIONS, Settings
 
@@ -34,9 +35,19 @@ def sparse_blobs(n=60):
 @pytest.mark.parametrize("X", [blobs(1011, 7)[0] * 3 + 5, sparse_blobs(203)[0]], ids=["dense", "sparse"])
 def test_entries_are_those_of_the_definition(kernel, X):
     rows = np.arange(0, X.shape[0], 3)
-    out = np.zeros((len(rows), X.shape[0] + 5))
+    out = np.zeros((len(rows), whole_lines(X.shape[0])))
     Gram.of(X, Kernel(kernel["kernel"], kernel["gamma"], 3, 1.0)).fill(rows, out, np.arange(len(rows)))
     np.testing.assert_allclose(out[:, : X.shape[0]], gram(X[rows], X, **kernel), rtol=1e-11, atol=1e-13)
+
+
+@each_kernel
+@pytest.mark.parametrize("X", [blobs(300, 90)[0] / 5, sparse_blobs(300)[0]], ids=["dense", "sparse"])
+def test_float32_entries_are_within_their_stated_bound(kernel, X):
+    narrow = Gram.of(X, Kernel(kernel["kernel"], kernel["gamma"], 3, 1.0)).narrow
+    out, K = np.zeros((300, 304), np.float32), gram(X, X, **kernel)
+    narrow.fill(np.arange(300), out, np.arange(300))
+    errors = np.abs(out[:, :300] - K) / np.sqrt(np.outer(K.diagonal(), K.diagonal()))
+    assert 0 < errors.max() <= narrow.worst_error < 1e-4
 
 
 @each_solver
@@ -57,8 +68,10 @@ def test_the_optimum_is_that_of_a_qp_on_the_gram_matrix(solver, kernel, data):
 
 
 @each_kernel
-@pytest.mark.parametrize("data", [blobs(400), sparse_blobs(400)], ids=["dense", "sparse"])
-@pytest.mark.parametrize("cache_size", [10, 0.4, 0.1], ids=["all rows", "some rows", "no rows"])
+@pytest.mark.parametrize(
+    "data", [blobs(400), blobs(400, d=24, k=30), sparse_blobs(400)], ids=["narrow", "wide", "sparse"]
+)
+@pytest.mark.parametrize("cache_size", [10, 0.5, 0.25], ids=["all rows", "some rows", "no rows"])
 def test_float32_and_a_small_cache_leave_the_certificate_exact(kernel, data, cache_size):
     X, y = data
     result = train(X, y, 2, tol=1e-4, cache_size=cache_size, **kernel)
@@ -72,6 +85,42 @@ def test_what_float32_cannot_resolve_is_still_reached(C, gamma, tol):
     result = train(X, y, C, kernel="rbf", gamma=gamma, tol=tol, cache_size=5, max_epochs=500)
     assert result.converged
     assert_kernel_certified(result, gram(X, X, "rbf", gamma), y, C, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "most"),
+    [
+        (blobs(3000, 8, 6), {"cache_size": 1}, 40),
+        (blobs(200, 3), {"C": 1e4, "gamma": 0.01}, 200),
+    ],
+    ids=["free pairs join a crowded round", "momentum outlasts a round"],
+)
+def test_hard_cases_take_few_rounds(data, options, most, monkeypatch):
+    run, rounds, one_round = new_run(*data, Settings(**RBF | options)), [], KernelSolver._round
+    run.compile()
+    monkeypatch.setattr(KernelSolver, "_round", lambda *given: rounds.append(1) or one_round(*given))
+    assert run.finish(lambda _: len(rounds) > most).converged and len(rounds) <= most
+    print(len(rounds))
+
+
+def test_nothing_is_compiled_on_the_clock():
+    script = """
+import numpy as np
+from scipy import sparse
+from wwsvm_core import train
+from wwsvm_core.training.run import compile_with_kernel
+from wwsvm_core.training.solvers import SOLVERS
+from wwsvm_core.jit.caching import ForgivingCache
+for solver in ("fast", "walrus"):
+    for dense in (True, False):
+        compile_with_kernel(SOLVERS[solver].with_kernel(), dense)
+ForgivingCache.load_overload = lambda *given: 1 / 0  # Asked only for code that is not loaded yet.
+random = np.random.default_rng(0)
+for X in random.random((300, 3)), random.random((300, 40)), sparse.random(300, 50, 0.1, random_state=0):
+    for solver, cache_size in ("fast", 1000), ("fast", 5), ("fast", 0.1), ("walrus", 0.1):
+        train(X, np.arange(300) % 5, kernel="rbf", solver=solver, cache_size=cache_size, tol=0.1)
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
 
 
 def test_the_papers_loop_does_not_depend_on_the_cache():
@@ -96,7 +145,7 @@ def test_memory_is_bounded_by_the_cache(solver):
 
 def test_a_full_cache_gives_up_only_rows_that_are_not_asked_for():
     X = blobs(16)[0]
-    cache = RowCache(Gram.of(X, Kernel("rbf", 0.3, 3, 0)), 5, np.float64)
+    cache = RowCache(Gram.of(X, Kernel("rbf", 0.3, 3, 0)), 5)
     for rows, fits in ([0, 1, 2], True), ([2, 7, 8, 9, 10], True), ([1, 2, 3, 4, 5, 9], False):
         assert cache.hold(np.array(rows)) == fits
         held = np.flatnonzero(cache.slot_of >= 0)
@@ -239,8 +288,8 @@ def test_a_linear_fit_compiles_nothing_for_kernels():
     script = """
 import sys, numpy, wwsvm_core
 wwsvm_core.train(numpy.eye(3), [0, 1, 2])
-from wwsvm_core.training.kernel import gram
-assert not gram.add_rows.signatures and "wwsvm_core.training.kernel.solver" not in sys.modules
+from wwsvm_core.training.kernel import tiles
+assert not tiles.add_rows.signatures and "wwsvm_core.training.kernel.solver" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", script], check=True)
 

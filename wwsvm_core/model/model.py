@@ -92,6 +92,8 @@ class Model:
 
     def best_classes(self, X: Matrix) -> np.ndarray:
         """For a prepared and checked matrix, the position of each row's class."""
+        if isinstance(self.weights, SupportVectors):
+            return self.weights.best_classes(X)
         best = np.empty(X.shape[0], np.intp)
         for place, scores in self.score_blocks(X):
             best[place] = scores.argmax(axis=1)

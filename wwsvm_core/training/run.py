@@ -49,10 +49,11 @@ def compile_solver(solver: Solver, dense: bool) -> None:
 def compile_with_kernel(solver: Solver, dense: bool) -> None:
     """The same with a kernel, apart so that a linear fit never waits for it."""
     X = np.eye(12)
+    start = Start(Pairs.of(sparse.csr_array(np.roll(X, 1, axis=1) / 2)), X)
     for cache_size in (1, 0.01):  # Only the first is large enough to keep this Gram matrix as float64.
         settings = Settings(kernel="rbf", cache_size=cache_size)
         problem = make_problem(X if dense else sparse.csr_array(X), np.arange(12), settings)
-        loop = solver.begin(problem, None, settings, Clock())
+        loop = solver.begin(problem, start, settings, Clock())
         for epoch in range(1, 6):
             loop.run_epoch(epoch, lambda _: -1.0)
 

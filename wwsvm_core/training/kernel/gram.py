@@ -60,9 +60,9 @@ class Gram:
         gain = 1 + 2 * kernel.gamma * float(lengths.max())
         if EPSILON * gain > MOST_ERROR:
             raise InputError(
-                f"The width (gamma) {kernel.gamma:g} is too large for rows of length "
+                f"gamma = {kernel.gamma:g} is too large for rows of length "
                 f"{math.sqrt(lengths.max()):.3g}: rounding would spoil the kernel. "
-                'Scale the columns, or use the width "scale".'
+                'Scale the columns, or use gamma="scale".'
             )
         return cls(X * math.sqrt(2 * rate), -rate * lengths, Formula(0, 0.0), gain, cost, slice(None))
 

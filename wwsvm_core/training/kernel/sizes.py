@@ -7,7 +7,7 @@ from wwsvm_core.model.kernels import is_best_dense
 from wwsvm_core.training.problem import Problem
 
 # How often the whole Gram matrix is typically computed, if it does not fit in the cache.
-MATRICES = {"fast": 4}
+MATRICES = {"fast": 3}
 PAPER_MATRICES = 100
 LONG_SECONDS = 3600
 

@@ -4,7 +4,6 @@ Rows of K are kept as float32, so the scores that rounds leave behind are only n
 some rounds and then a certificate, which computes the scores afresh in float64.
 """
 
-import math
 from collections.abc import Callable
 
 import numpy as np
@@ -22,6 +21,7 @@ from wwsvm_core.training.kernel.costs import READ, RoundEffort
 from wwsvm_core.training.kernel.gram import whole_lines
 from wwsvm_core.training.kernel.objectives import coefficients_of, hidden_by_rounding
 from wwsvm_core.training.kernel.scores import Scores
+from wwsvm_core.training.kernel.selection import Selection
 from wwsvm_core.training.kernel.sizes import working_memory
 from wwsvm_core.training.kernel.survey import survey
 from wwsvm_core.training.problem import Problem
@@ -35,9 +35,8 @@ MOST_GAIN = 1000
 CHEAP_ENTRY = 2  # nanoseconds
 LEAST_BLOCK = 32  # rows, however small the cache
 
-# A round admits this share of all rows, or of those that are support vectors, if that is more.
-FIRST_SHARE, GROWTH, LEAST_ADMITTED = 1 / 8, 0.5, 300
 REACH, MOST_REACH = 3, 0.1  # in typical KKT violations, and at most
+PART_SHARE = 0.1  # Of the target, for a working set that leaves much of the gap to the pairs outside it.
 BUDGET = 4  # A round's passes may cost this many times the rest of it.
 WORK_PER_CERTIFICATE = 8
 
@@ -54,7 +53,7 @@ class KernelSolver(Passes):
             self.clock, self.room, self.budget = clock, 1e6 * settings.cache_size, BUDGET
             self.gram, self.warm = problem.kernel_rows.gram, start is not None
             self._allocate(np.float32 if self._suits_float32() else np.float64)
-            self.generator = np.random.Generator(self.random)
+            self.selection = Selection(problem, np.random.Generator(self.random))
             self.best, self.disappointments = Iterate.untrained(problem), 0
 
             self.beta, self.velocity, self.scores = np.zeros((n, k)), np.zeros((n, k)), Scores(problem)
@@ -110,8 +109,7 @@ class KernelSolver(Passes):
     def _round(self, target_gap: Callable[[float], float]) -> float:
         """Return its cost."""
         problem, (n, _, k) = self.problem, self.problem.shape
-        rows = self._chosen_rows()
-        entries = self.found.live[rows]
+        rows, entries = self.selection.pairs_to_work_on(self.found, self.beta, self.scores.F, len(self.space))
         row, classes = np.divmod(np.flatnonzero(entries), k)
         row, starts = rows[row], np.zeros(n + 1, np.int64)
         starts[rows + 1] = entries.sum(axis=1)
@@ -128,7 +126,8 @@ class KernelSolver(Passes):
         entry = READ if len(rows) <= len(self.cache.values) else self.cache.gram.entry_cost
         rest = 40 * CALLS + 10 * n * k + blocks.cost + entry * len(rows) * n
         self.effort = RoundEffort(blocks.size / max(len(blocks.places), 1), rest)
-        effort = self._descend(target_gap, self.primal - self.dual)
+        share = PART_SHARE if self.selection.crowded else 1
+        effort = self._descend(lambda primal: share * target_gap(primal), self.primal - self.dual)
         self.velocity[:] = 0
         if effort < self.budget:  # Only a round that was cut short leaves a direction worth keeping.
             self.momentum = Momentum()
@@ -143,27 +142,6 @@ class KernelSolver(Passes):
         self.scores.add(rows, change, self.cache)
         self._survey()
         return rest * (1 + effort)
-
-    def _chosen_rows(self) -> np.ndarray:
-        """Support vectors with a live pair, and the worst of the others: each of those costs a row of K."""
-        found, n = self.found, len(self.beta)
-        wanted, support = found.violations > -np.inf, found.masses > 0
-        # The worst violators are often neighbours, of which one would do. Chance spreads the newcomers out.
-        urgency = found.violations * (1 - self.generator.random(n))
-        newcomers = np.flatnonzero(wanted & ~support)
-        admitted = int(max(FIRST_SHARE * n, GROWTH * np.count_nonzero(support), LEAST_ADMITTED))
-        if len(newcomers) > admitted:
-            wanted[newcomers[np.argpartition(-urgency[newcomers], admitted)[admitted:]]] = False
-        rows = np.flatnonzero(wanted)
-        while (size := self._block_size(rows)) > len(self.space):
-            kept = int(0.99 * len(rows) * math.sqrt(len(self.space) / size))
-            rows = np.sort(rows[np.argpartition(-urgency[rows], kept)[:kept]])
-        return rows
-
-    def _block_size(self, rows: np.ndarray) -> int:
-        counts = self.found.live[rows].sum(axis=0)
-        counts += np.bincount(self.problem.labels[rows], minlength=len(counts))
-        return int(counts @ whole_lines(counts))
 
     def _carry_momentum(self, velocity: np.ndarray) -> None:
         """A hard problem needs a run-up of more passes than one round has."""

@@ -1,0 +1,136 @@
+"""Training and predicting with the RBF kernel, each beside its rival in one run.
+
+Runs use one thread and a CPU clock, with the code compiled and the data loaded. docs/benchmarks.md has the
+method. A rival gets 2C, which for two classes is the same problem.
+"""
+
+import json
+import resource
+import subprocess
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from statistics import geometric_mean, median
+
+import click
+import numpy as np
+import psutil
+from sklearn.datasets import make_classification
+from sklearn.svm import SVC
+from threadpoolctl import threadpool_limits
+from training import folder_argument, repeats_option, row, table
+
+from wwsvm_core import read_dataset, train
+from wwsvm_core.training.run import compile_with_kernel
+from wwsvm_core.training.solvers import SOLVERS
+
+SETS, CS = ("dna", "satimage", "leaves100", "letter"), (1, 8)
+
+
+def timed(function, *arguments, **keywords):
+    started = time.process_time()
+    value = function(*arguments, **keywords)
+    return time.process_time() - started, value
+
+
+def prepare():
+    threadpool_limits(1)
+    compile_with_kernel(SOLVERS["fast"].with_kernel(), True)
+
+
+def dense_rows(folder, name):
+    """Dense, since `SVC` is slower on the same rows held sparse."""
+    data = read_dataset(folder / name)
+    test = read_dataset(folder / f"{name}.t", like=data)
+    X, test_X = (rows.X if isinstance(rows.X, np.ndarray) else rows.X.toarray() for rows in (data, test))
+    return X, data.y, test_X, test.y
+
+
+def summarise(name, ratios):
+    print(f"\n{name}: geometric mean {geometric_mean(ratios):.3g}, least {min(ratios):.3g}.")
+
+
+@click.group(help=__doc__, context_settings={"terminal_width": 120})
+def main():
+    prepare()
+
+
+@main.command()
+@folder_argument
+@repeats_option
+def svc(folder, repeats):
+    """Against scikit-learn's SVC, which solves one-vs-one."""
+    table(
+        "set", "C", "dual", "primal", "ours, s", "SVC, s", "times faster", "predicting", "accuracy", "SVC's"
+    )
+    fits, predictions = [], []
+    for name in SETS:
+        X, y, test_X, test_y = dense_rows(folder, name)
+        for C in CS:
+            times = []
+            for seed in range(repeats):
+                ours, result = timed(train, X, y, C, kernel="rbf", seed=seed)
+                theirs, rival = timed(SVC(C=2 * C).fit, X, y)
+                times.append((ours, theirs))
+            ours, theirs = map(median, zip(*times, strict=True))
+            answers = [timed(model.predict, test_X) for model in (result, rival)]
+            fits.append(theirs / ours)
+            predictions.append(answers[1][0] / answers[0][0])
+            accuracies = (f"{100 * np.mean(predicted == test_y):.1f}" for _, predicted in answers)
+            objectives = f"{result.dual:.2f}", f"{result.primal:.2f}"
+            row(name, C, *objectives, ours, theirs, fits[-1], predictions[-1], *accuracies)
+    summarise("Training", fits)
+    summarise("Predicting", predictions)
+
+
+@main.command(context_settings={"ignore_unknown_options": True})
+@folder_argument
+@click.argument("command", nargs=-1, required=True)
+def peer(folder, command):
+    """Against another program, which is run as COMMAND TRAIN TEST C GAMMA.
+
+    TRAIN and TEST are CSV files with no header, the class's number first, and the rows sorted by class.
+    It prints {"seconds": its CPU time for the fit alone, "accuracy": its share of the test rows}.
+    """
+    table("set", "C", "ours, s", "theirs, s", "times faster", "accuracy", "theirs")
+    ratios = []
+    for name in SETS:
+        X, y, test_X, test_y = dense_rows(folder, name)
+        with tempfile.TemporaryDirectory() as scratch:
+            files = [Path(scratch) / part for part in ("train.csv", "test.csv")]
+            for file, rows, labels in zip(files, (X, test_X), (y, test_y), strict=True):
+                numbers = np.searchsorted(np.unique(y), labels)
+                np.savetxt(file, np.c_[numbers, rows][np.argsort(numbers, kind="stable")], "%.17g", ",")
+            for C in CS:
+                ours, result = timed(train, X, y, C, kernel="rbf")
+                arguments = [*command, *files, str(2 * C), repr(result.model.kernel.gamma)]
+                theirs = json.loads(subprocess.run(arguments, check=True, stdout=subprocess.PIPE).stdout)
+                ratios.append(theirs["seconds"] / ours)
+                accuracies = result.model.accuracy(test_X, test_y), theirs["accuracy"]
+                row(name, C, ours, theirs["seconds"], ratios[-1], *(f"{100 * a:.1f}" for a in accuracies))
+    summarise("Training", ratios)
+
+
+def large_fit(n):
+    prepare()
+    X, y = make_classification(100_000, 20, n_informative=15, n_classes=10, random_state=0)
+    before = psutil.Process().memory_info().rss
+    seconds, result = timed(train, X[:n], y[:n], kernel="rbf")
+    assert result.converged
+    peak = 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return seconds, len(result.support), (peak - before) / 1e9
+
+
+@main.command()
+def growth():
+    """Time and peak memory as the rows grow, with 20 features and 10 classes. Each fit has its own process."""
+    table("rows", "seconds", "support vectors", "GB beyond the data")
+    for n in (10_000, 30_000, 100_000):
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+            row(f"{n:,}", *pool.submit(large_fit, n).result())
+
+
+if __name__ == "__main__":
+    main()
