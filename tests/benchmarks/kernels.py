@@ -125,7 +125,7 @@ def large_fit(n):
 
 @main.command()
 def growth():
-    """Time and peak memory as the rows grow, with 20 features and 10 classes. Each fit has its own process."""
+    """Time and peak memory as the rows grow, with 20 features and 10 classes."""
     table("rows", "seconds", "support vectors", "GB beyond the data")
     for n in (10_000, 30_000, 100_000):
         with ProcessPoolExecutor(1, get_context("spawn")) as pool:

@@ -90,7 +90,7 @@ def test_what_float32_cannot_resolve_is_still_reached(C, gamma, tol):
 @pytest.mark.parametrize(
     ("data", "options", "most"),
     [
-        (blobs(3000, 8, 6), {"cache_size": 1}, 40),
+        (blobs(3000, 8, 6), {"cache_size": 3}, 40),
         (blobs(200, 3), {"C": 1e4, "gamma": 0.01}, 200),
     ],
     ids=["free pairs join a crowded round", "momentum outlasts a round"],
@@ -100,7 +100,6 @@ def test_hard_cases_take_few_rounds(data, options, most, monkeypatch):
     run.compile()
     monkeypatch.setattr(KernelSolver, "_round", lambda *given: rounds.append(1) or one_round(*given))
     assert run.finish(lambda _: len(rounds) > most).converged and len(rounds) <= most
-    print(len(rounds))
 
 
 def test_nothing_is_compiled_on_the_clock():

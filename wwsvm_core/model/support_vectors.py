@@ -61,7 +61,7 @@ class SupportVectors:
             yield rows, scores
 
     def best_classes(self, X: Matrix) -> np.ndarray:
-        """Most rows have a clear winner, which float32 finds in a third of the time. The others take float64."""
+        """Most rows have a clear winner, which float32 finds much sooner. The others take float64."""
         best, unclear = np.zeros(X.shape[0], np.intp), np.ones(X.shape[0], np.bool_)
         if self.kernel.name == "rbf" and is_best_dense(self.vectors) and len(self.rows) >= MANY_VECTORS:
             with np.errstate(over="ignore", invalid="ignore"):  # A row that overflows stays unclear.

@@ -21,7 +21,7 @@ class Selection:
     def pairs_to_work_on(
         self, found: Survey, beta: np.ndarray, F: np.ndarray, room: int
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The rows, in rising order, and for each a mask of its classes. Their blocks fit in `room` values."""
+        """The rows, in rising order, and for each a mask of its classes. Their blocks fit in `room`."""
         rows = self._admitted_rows(found)
         live = found.live[rows]
         self.crowded = self._block_size(rows, live) > room

@@ -10,13 +10,14 @@ from wwsvm_core.training.problem import Problem
 MATRICES = {"fast": 3}
 PAPER_MATRICES = 100
 LONG_SECONDS = 3600
+TILES = 2 * 10**6  # bytes
 
 
 def working_memory(problem: Problem) -> int:
     """Besides the cache: copies of the rows, several n × k arrays, and a few rows of K."""
     n, d, k = problem.shape
     rows = 40 * n * d if is_best_dense(problem.X) else 48 * problem.X.nnz
-    return rows + padded(n) * (64 * k + 600)
+    return rows + padded(n) * (64 * k + 1000) + TILES
 
 
 def warning_of_length(problem: Problem, solver: str) -> str | None:
