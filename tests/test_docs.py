@@ -50,7 +50,8 @@ def test_examples_run(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "sample_data", "sample_data")
     Path("paper_data").mkdir()  # With its files in place, --download fetches nothing.
     for sample, name in ("dna.svm.xz", "dna.scale"), ("dna.test.svm.xz", "dna.scale.t"):
-        Path("paper_data", name).write_bytes(lzma.decompress(Path("sample_data", sample).read_bytes()))
+        rows = lzma.decompress(Path("sample_data", sample).read_bytes()).splitlines(keepends=True)
+        Path("paper_data", name).write_bytes(b"".join(rows[:100]))  # The whole grid would take a minute.
     namespace = {"__name__": "__main__"}
     for language, code in examples(page):
         if language == "python":

@@ -11,6 +11,7 @@ from wwsvm_core.support.shortening import short_names
 
 _MOST_POINTS = 1500
 _MOST_NAMED = 12  # in a legend
+_LONGEST_IN_A_LEGEND = 40
 _MOST_TICKS = 26
 _MARKERS = 64  # how many different ones there are
 
@@ -49,7 +50,7 @@ def projection(dataset: Dataset) -> go.Figure:
     rows = np.sort(np.random.default_rng(0).permutation(len(dataset))[:_MOST_POINTS])
     shown = dataset.take(rows, like=dataset)
     points, shares = _principal_components(shown.X)
-    names = short_names(dataset.classes[:_MARKERS])
+    names = short_names(dataset.classes[:_MARKERS], _LONGEST_IN_A_LEGEND)
     codes = np.searchsorted(dataset.classes, shown.y)
     figure = go.Figure(
         layout=base_layout(
