@@ -90,12 +90,13 @@ def test_what_float32_cannot_resolve_is_still_reached(C, gamma, tol):
 @pytest.mark.parametrize(
     ("data", "options", "most"),
     [
-        (blobs(3000, 8, 6), {"cache_size": 3}, 40),
+        (blobs(2000, 8, 6), {"cache_size": 1, "gamma": 0.1}, 22),
         (blobs(200, 3), {"C": 1e4, "gamma": 0.01}, 200),
     ],
     ids=["free pairs join a crowded round", "momentum outlasts a round"],
 )
 def test_hard_cases_take_few_rounds(data, options, most, monkeypatch):
+    """They take about 15 and 70. Without free pairs the first takes 30."""
     run, rounds, one_round = new_run(*data, Settings(**RBF | options)), [], KernelSolver._round
     run.compile()
     monkeypatch.setattr(KernelSolver, "_round", lambda *given: rounds.append(1) or one_round(*given))
