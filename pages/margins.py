@@ -23,7 +23,7 @@ margins = visitors(MarginsState)
 address("margins", margins)
 point_inputs(margins)
 
-scene, preset = margins.scene, margins.preset
+scene = margins.scene
 figures = [points_figure(scene.X, scene.y, CLASS_NAMES, PAGE_REACH)] * 3
 columns = st.columns(3)
 with st.container(gap="xsmall"), refusals():
@@ -31,8 +31,8 @@ with st.container(gap="xsmall"), refusals():
         st.info(TOO_FEW_CLASSES)
     else:
         figures = [fit_figure(fit, margins.place, CLASS_NAMES, PAGE_REACH) for fit in fitted(scene)]
-        if preset and preset.scene.offset == scene.offset:
-            st.markdown(f"**{preset.note}**")
+        if margins.note:
+            st.markdown(f"**{margins.note}**")
         st.markdown(
             "Beyond its class’s dashed **margin line** a point has no loss. Thin rings mark the **support "
             "vectors**, on that line or short of it. The loss shown is the thick ring’s. One-vs-rest asks "

@@ -35,7 +35,8 @@ clicker("rows", rows.step)
 
 
 def name_row(descent: Descent, visit: Visit) -> str:
-    x = ", ".join(f"{value:g}" for value in descent.X[visit.row]).replace("-", "−")
+    features = descent.points if descent.kernel else descent.X
+    x = ", ".join(f"{value:g}" for value in features[visit.row]).replace("-", "−")
     return f"the {descent.classes[descent.y[visit.row]]} at x = ({x})"
 
 
@@ -51,7 +52,7 @@ def explain(descent: Descent, count: int) -> None:
     with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
         st.container().markdown(
             f"**Epoch {epoch + 1}, visit {place + 1} of {descent.n}:** {name_row(descent, visit)}, "
-            f"with ‖x‖² = {descent.norms[visit.row]:.4g}."
+            f"with {descent.norm_name} = {descent.norms[visit.row]:.4g}."
         )
         button("Open this v in Sweep", open_this_v)
     visit_table(descent, visit)

@@ -32,6 +32,20 @@ def optimum(X, y, C, weights=1.0):
     return beta.sum() - 0.5 * np.sum((beta @ A) ** 2)
 
 
+def rbf_scores(X, labels, C, gamma, points, constant=0.0):
+    """The optimal model's scores at `points` and its objective, from the dual with K + `constant`."""
+
+    def kernel(rows):
+        return gram(rows, X, "rbf", gamma) + constant
+
+    unit = np.eye(labels.max() + 1)
+    rows, wrong = np.nonzero(unit[labels] == 0)
+    moves = unit[labels[rows]] - unit[wrong]
+    P = kernel(X)[np.ix_(rows, rows)] * (moves @ moves.T)
+    beta = box_qp(P, -np.ones(len(P)), C)
+    return kernel(points)[:, rows] @ (beta[:, None] * moves), beta.sum() - 0.5 * beta @ P @ beta
+
+
 def weights_from(X, labels, beta):
     alpha = -beta
     alpha[np.arange(len(labels)), labels] = beta.sum(axis=1)

@@ -174,3 +174,15 @@ def test_points_are_placed_once_each_and_outlast_a_reload_and_a_cut(page, server
     press(page, "Undo")
     press(page, "Next row")
     expect(page.get_by_text("Epoch 1, visit 3 of 4")).to_be_visible()
+
+
+def test_the_kernel_is_switched_and_widened_and_the_address_follows(page, server):
+    page.goto(f"{server}/margins?preset=rings")
+    scene = MARGIN_SETS["rings"].scene
+    page.get_by_role("slider", name="Width").press("ArrowRight")
+    expect_the_librarys_captions(page, scene.X, scene.y, C=10, chosen=5, width=2)
+    page.get_by_role("checkbox", name="Kernel").click()
+    expect_address(page, "kernel=linear")
+    expect_the_librarys_captions(page, scene.X, scene.y, C=10, chosen=5)
+    page.get_by_role("checkbox", name="Kernel").click()
+    expect_address(page, "kernel=rbf&width=2&")

@@ -81,7 +81,7 @@ def test_a_typed_point_is_used_as_it_is_or_refused():
 @pytest.mark.parametrize("name", ROW_SETS)
 def test_every_preset_closes_its_gap_at_the_optimum(name):
     scene = ROW_SETS[name].scene
-    descent = Descent(scene.X, scene.y, scene.C, scene.offset)
+    descent = Descent(scene.X, scene.y, scene.C, scene.offset, width=scene.width)
     count = descent.until_closed(0, descent.max_visits)
     *earlier, last = descent.visits(count)
     assert last.gap_is_closed and not any(visit.gap_is_closed for visit in earlier)

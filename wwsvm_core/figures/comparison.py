@@ -71,14 +71,21 @@ def fit_figure(fit: Fit, chosen: int | None, names: Sequence[Any], reach: float)
 
 
 def margins(
-    X: ArrayLike, y: ArrayLike, C: float = 1.0, *, offset: bool = True, chosen: int | None = None
+    X: ArrayLike,
+    y: ArrayLike,
+    C: float = 1.0,
+    *,
+    offset: bool = True,
+    chosen: int | None = None,
+    width: float | None = None,
 ) -> go.Figure:
     """The Margins page: one-vs-rest, Crammer-Singer and Weston-Watkins, fitted to points in the plane.
 
     Beyond its class's dashed line a point has no loss; the others are support vectors, and have thin rings.
     `chosen` is a row of X, whose loss is worked out under each panel.
+    With a `width`, all three use the RBF kernel exp(−(distance / width)²).
     """
-    problem = PlaneProblem(X, y, C, offset)
+    problem = PlaneProblem(X, y, C, offset, width)
     if chosen is not None and not (isinstance(chosen, Integral) and 0 <= chosen < problem.n):
         raise InputError(f"chosen must be a row of X, from 0 to {problem.n - 1}, and it is {chosen!r}.")
     panels = [fit_figure(fit, chosen, *plane.view_of(problem)) for fit in compare(problem)]

@@ -77,9 +77,8 @@ def _rings(points: np.ndarray, meaning: str, size: int, width: float) -> Trace:
 
 def outline(axis: np.ndarray, heights: np.ndarray) -> np.ndarray:
     """Closed curves around the positive `heights`, each followed by a row of NaN. Holes wind backwards."""
-    corners, starts = contour_generator(axis, axis, heights, fill_type="ChunkCombinedOffset").filled(
-        0, np.inf
-    )
+    filled: Any = contour_generator(axis, axis, heights, fill_type="ChunkCombinedOffset").filled(0, np.inf)
+    corners, starts = filled
     if corners[0] is None:
         return np.empty((0, 2))
     curves = np.split(corners[0], starts[0][1:-1])

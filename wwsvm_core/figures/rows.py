@@ -1,6 +1,7 @@
 """Algorithm 1 in the plane: the decision regions, and the objectives after each row."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,17 +10,17 @@ from numpy.typing import ArrayLike
 
 from wwsvm_core.figures import plane, style
 from wwsvm_core.figures.stepping import Picture, spread_steps, with_steps
-from wwsvm_core.walkthrough.comparison import linear_scorer
 from wwsvm_core.walkthrough.descent import Descent
 from wwsvm_core.walkthrough.machines import WESTON_WATKINS
 
 _POINTS_ON_A_CURVE = 400
+_APART = "    "
 
 
 def regions_figure(descent: Descent, count: int, names: Sequence[Any], reach: float) -> dict[str, Any]:
     """It has the same traces at any count, so that it can be a frame of an animation."""
     figure = plane.points_figure(descent.points, descent.classes[descent.y], names, reach)
-    score = linear_scorer(descent, descent.weights(count))
+    score = partial(descent.scores, W=descent.weights(count))
     data = [
         *plane.regions_and_margins(descent, score, WESTON_WATKINS, names, reach),
         *figure["data"],
@@ -51,7 +52,7 @@ def objectives_figure(descent: Descent, count: int) -> dict[str, Any]:
     ]
     primal, dual = values["primal"][-1], values["dual"][-1]
     caption = {"xref": "x domain", "yref": "paper", "x": 0.5, "y": 1, "yanchor": "bottom", "showarrow": False}
-    caption["text"] = f"▼ primal {primal:.5g}    ▲ dual {dual:.5g}    gap {max(primal - dual, 0):.2g}"
+    caption["text"] = f"▼ primal {primal:.5g}{_APART}▲ dual {dual:.5g}{_APART}gap {max(primal - dual, 0):.2g}"
     # The huge primal of the first rows would flatten the rest, so the axis follows the later half.
     top = 1.3 * values["primal"][count // 2 :].max()
     layout = style.base_layout(
@@ -77,9 +78,12 @@ def _side_by_side(descent: Descent, count: int) -> tuple[Picture, dict[str, Any]
     """With the part of the layout that follows the objectives."""
     left, right = regions_figure(descent, count, *plane.view_of(descent)), objectives_figure(descent, count)
     traces = left["data"] + [line | {"xaxis": "x2", "yaxis": "y2"} for line in right["data"]]
-    at_the_right = {"xref": "x2 domain", "x": 1, "xanchor": "right"}
+    # Inside its panel and a line for each number, since on a phone the legend fills the top.
+    note = right["layout"]["annotations"][0]
+    corner = {"xref": "x2 domain", "x": 1, "xanchor": "right", "yanchor": "top", "align": "right"}
+    look = {"text": note["text"].replace(_APART, "<br>"), "bgcolor": style.translucent(style.PAPER, 0.8)}
     layout = {
-        "annotations": [note | at_the_right for note in right["layout"]["annotations"]],
+        "annotations": [note | corner | look],
         "xaxis2": right["layout"]["xaxis"] | {"domain": [0.6, 1], "anchor": "y2"},
         "yaxis2": right["layout"]["yaxis"] | {"anchor": "x2"},
     }
@@ -87,14 +91,21 @@ def _side_by_side(descent: Descent, count: int) -> tuple[Picture, dict[str, Any]
 
 
 def row_by_row(
-    X: ArrayLike, y: ArrayLike, C: float = 1.0, *, visits: int, offset: bool = False, seed: int = 0
+    X: ArrayLike,
+    y: ArrayLike,
+    C: float = 1.0,
+    *,
+    visits: int,
+    offset: bool = False,
+    seed: int = 0,
+    width: float | None = None,
 ) -> go.Figure:
     """Algorithm 1 on points in the plane, after `visits` visits to rows: its regions beside its objectives.
 
     The thick ring marks the last row visited, thin rings the support vectors, and dashed lines the margins.
-    A slider goes back through the earlier visits.
+    A slider goes back through the earlier visits. A `width` gives the RBF kernel exp(−(distance / width)²).
     """
-    descent = Descent(X, y, C, offset, seed)
+    descent = Descent(X, y, C, offset, seed, width)
     counts = spread_steps(len(descent.visits(visits)))
     pictures, layouts = zip(*(_side_by_side(descent, count) for count in counts), strict=True)
     layout = plane.plane_layout(plane.view_of(descent)[1]) | layouts[-1] | {"height": 420, "showlegend": True}

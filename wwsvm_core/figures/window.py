@@ -71,7 +71,7 @@ def threshold(v: Any, C: Any) -> go.Figure:
         "marker": {"color": style.translucent(style.AT_ZERO, 0.35), "line": {"width": 0}},
         "hovertemplate": "v<sub>%{x}</sub> = %{y}<extra></extra>",
     }
-    low, high = float(min(*trace.v, 0)), float(guesses[0] + min(trace.C, guesses[0]))
+    low, high = float(min(*trace.v, Fraction(0))), float(guesses[0] + min(trace.C, guesses[0]))
     layout = style.base_layout(
         xaxis={
             "tickvals": [*places, size + 1.5],

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -36,12 +37,9 @@ class Fit:
         return np.array([self.machine.shortfalls(*pair).max() > -ON_THE_MARGIN for pair in pairs])
 
 
-def linear_scorer(problem: PlaneProblem, W: np.ndarray) -> Scorer:
-    return lambda points: problem.features(points) @ W
-
-
 def compare(problem: PlaneProblem) -> list[Fit]:
     weights = solve_machines(problem.X, problem.y, problem.C)
     return [
-        Fit(machine, problem, linear_scorer(problem, W)) for machine, W in zip(MACHINES, weights, strict=True)
+        Fit(machine, problem, partial(problem.scores, W=W))
+        for machine, W in zip(MACHINES, weights, strict=True)
     ]

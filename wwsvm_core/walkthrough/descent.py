@@ -23,7 +23,6 @@ class Visit:
     v: np.ndarray
     before: np.ndarray
     after: np.ndarray
-    W: np.ndarray
     primal: float
     dual: float
 
@@ -33,8 +32,16 @@ class Visit:
 
 
 class Descent(PlaneProblem):
-    def __init__(self, points: ArrayLike, labels: ArrayLike, C: object, offset: bool = False, seed: int = 0):
-        super().__init__(points, labels, C, offset)
+    def __init__(
+        self,
+        points: ArrayLike,
+        labels: ArrayLike,
+        C: object,
+        offset: bool = False,
+        seed: int = 0,
+        width: object = None,
+    ):
+        super().__init__(points, labels, C, offset, width)
         self.norms = np.sum(self.X**2, axis=1)
         if self.norms.min() < 1e-100:
             raise InputError("A point at the origin has no v, since ‖x‖² is 0. Remove it, or add the offset.")
@@ -56,9 +63,9 @@ class Descent(PlaneProblem):
         with self._extending:
             while len(self._visits) < count:
                 update = next(self._updates)
-                row, margins, v, before, after, W, _ = update
+                row, margins, v, before, after, _, _ = update
                 primal, dual = objectives(self.X, self.y, self.C, update)
-                self._visits.append(Visit(row, margins, v, before, after, W, primal, dual))
+                self._visits.append(Visit(row, margins, v, before, after, primal, dual))
         return self._visits[:count]
 
     def end_of_epoch(self, count: int) -> int:
@@ -75,15 +82,24 @@ class Descent(PlaneProblem):
             start = end
         return stop
 
+    def _pushes(self, count: int) -> np.ndarray:
+        """n × k: each row's −β under its wrong classes, and their sum under its own."""
+        pushes = np.zeros((self.n, self.k))
+        for visit in self.visits(count)[-2 * self.n :]:  # These include a whole epoch.
+            pushes[visit.row] = np.insert(-visit.after, self.y[visit.row], visit.after.sum())
+        return pushes
+
     def support(self, count: int) -> np.ndarray:
         """For each row, whether it has a β above 0."""
-        support = np.zeros(self.n, dtype=bool)
-        for visit in self.visits(count)[-2 * self.n :]:  # These include a whole epoch.
-            support[visit.row] = visit.after.any()
-        return support
+        return np.asarray(self._pushes(count).any(axis=1))
 
     def weights(self, count: int) -> np.ndarray:
-        return self.visits(count)[-1].W if count else np.zeros((self.X.shape[1], self.k))
+        """Visits do not keep W, which with a kernel is as large as all of β."""
+        return np.asarray(self.X.T @ self._pushes(count))
+
+    @property
+    def norm_name(self) -> str:
+        return "K(x, x)" if self.kernel else "‖x‖²"
 
     def wrong_classes(self, row: int) -> np.ndarray:
         return np.flatnonzero(np.arange(self.k) != self.y[row])

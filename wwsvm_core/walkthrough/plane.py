@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wwsvm_core.subproblem.exact import read_C
+from wwsvm_core.subproblem.exact import read_C, read_number
 from wwsvm_core.support.errors import InputError
+from wwsvm_core.walkthrough.rbf import RbfFeatures
 
 MAX_POINTS = 150
 MAX_CLASSES = 8
@@ -17,10 +18,20 @@ def read_plane_C(C: object) -> float:
     return float(exact_C)
 
 
-class PlaneProblem:
-    """With `offset`, each row of X gets a constant third feature, 1. `y` numbers the classes from 0."""
+def read_width(width: object) -> float:
+    exact_width = read_number(width, "The width")
+    if exact_width <= 0 or max(exact_width, 1 / exact_width) > MAX_SIZE:
+        raise InputError("The width must lie between 1e-6 and 1e6.")
+    return float(exact_width)
 
-    def __init__(self, points: ArrayLike, labels: ArrayLike, C: object, offset: bool):
+
+class PlaneProblem:
+    """The rows of X are the points or, with a `width`, their features under that RBF kernel.
+
+    With `offset`, each row gets a constant last feature, 1. `y` numbers the classes from 0.
+    """
+
+    def __init__(self, points: ArrayLike, labels: ArrayLike, C: object, offset: bool, width: object = None):
         self.classes, self.y = np.unique(np.asarray(labels), return_inverse=True)
         if not 2 <= len(self.classes) <= MAX_CLASSES:
             raise InputError(f"There must be points of 2 to {MAX_CLASSES} classes, not {len(self.classes)}.")
@@ -30,7 +41,11 @@ class PlaneProblem:
         if len(self.points) > MAX_POINTS:
             raise InputError(f"There are {len(self.points):,} points, and the limit is {MAX_POINTS}.")
         self.C, self.n, self.k, self.offset = read_plane_C(C), len(self.y), len(self.classes), offset
-        self.X = self.features(self.points)
+        self.kernel = None if width is None else RbfFeatures(self.points, read_width(width))
+        features = self.kernel.X if self.kernel else self.points
+        self.X = np.column_stack([features, np.ones(self.n)]) if offset else features
 
-    def features(self, points: np.ndarray) -> np.ndarray:
-        return np.column_stack([points, np.ones(len(points))]) if self.offset else points
+    def scores(self, points: np.ndarray, W: np.ndarray) -> np.ndarray:
+        """For m points of the plane, their m × k scores. W has a row for each column of X."""
+        W, offsets = (W[:-1], W[-1]) if self.offset else (W, 0.0)
+        return np.asarray((self.kernel.scores(points, W) if self.kernel else points @ W) + offsets)

@@ -1,5 +1,6 @@
 """Small synthetic data sets in the plane. A point is (x₁, x₂, class)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,7 @@ Point = tuple[float, float, str]
 # Named after their symbols, since a number would be taken for j and a letter for C.
 CLASS_NAMES = ("circle", "square", "diamond", "triangle", "plus", "star", "cross", "hexagon")
 REACH = 3.0  # The canvas shows −REACH to REACH on each axis.
+FIRST_WIDTH = 1.5  # Of the RBF kernel, until another is chosen.
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,7 @@ class Scene:
     points: tuple[Point, ...]
     C: float = 1.0
     offset: bool = False
+    width: float | None = None  # Of the RBF kernel. Without one the model is linear.
 
     @property
     def X(self) -> np.ndarray:
@@ -57,10 +60,30 @@ def _ring(k: int, radius: float) -> np.ndarray:
     return radius * np.column_stack([np.cos(angles), np.sin(angles)])
 
 
+def _curves(curves: Sequence[np.ndarray]) -> tuple[Point, ...]:
+    """A class along each curve, a little scattered."""
+    generator = np.random.default_rng(0)
+    return tuple(
+        (float(x1), float(x2), name)
+        for name, curve in zip(CLASS_NAMES, curves, strict=False)
+        for x1, x2 in np.clip(generator.normal(curve, 0.07), -REACH, REACH).round(2)
+    )
+
+
+def _spiral(first_angle: float) -> np.ndarray:
+    radii = np.linspace(0.5, 2.8, 14)
+    angles = first_angle + 1.7 * radii
+    return np.column_stack([radii * np.cos(angles), radii * np.sin(angles)])
+
+
+_RINGS = _curves([_ring(5, 0.45), _ring(12, 1.55), _ring(18, 2.65)])
+_SPIRALS = _curves([_spiral(2 * np.pi * arm / 3) for arm in range(3)])
 _THREE = _clusters(_ring(3, 1.8), 5, 0.4)
-_TWO = _clusters([[-1, 1], [1, -0.8]], 8, 0.7)
+_TWO = _clusters([[-1.0, 1.0], [1.0, -0.8]], 8, 0.7)
 _LINE = _clusters([[-2, -1], [0, 0], [2, 1]], 6, 0.35)
-_MIDDLE = _clusters([[-1.8, 0], [0, 0], [1.8, 0]], [9, 6, 9], [[0.25, 0.9], [0.175, 0.9], [0.25, 0.9]])
+_MIDDLE = _clusters(
+    [[-1.8, 0.0], [0.0, 0.0], [1.8, 0.0]], [9, 6, 9], [[0.25, 0.9], [0.175, 0.9], [0.25, 0.9]]
+)
 _SIX = _clusters([[1.8, 0.4], [-0.4, -1.7], [-2.4, -1.8], [1.5, 2.4], [-1.9, 0.6], [-0.4, -0.2]], 3, 0.25)
 
 # By their names in links. A page opens with its first.
@@ -70,6 +93,8 @@ ROW_SETS = {
     "two": PointSet("Two classes", Scene(_TWO)),
     "ring": PointSet("Eight classes in a ring", Scene(_clusters(_ring(8, 2.2), 4, 0.25))),
     "line": PointSet("Three in a line, with the offset", Scene(_LINE, offset=True)),
+    "rings": PointSet("Nested rings, with a kernel", Scene(_RINGS, width=1.0)),
+    "spirals": PointSet("Spirals, with a kernel", Scene(_SPIRALS, width=1.0)),
 }
 MARGIN_SETS = {
     "masking": PointSet(
@@ -95,6 +120,19 @@ MARGIN_SETS = {
         "Two classes: all the same",
         Scene(_TWO, offset=True),
         "With two classes all three are the binary SVM, wherever the points are and whatever C is.",
+    ),
+    "rings": PointSet(
+        "Nested rings need a kernel",
+        Scene(_RINGS, C=10.0, offset=True, width=FIRST_WIDTH),
+        "At C = 10, a kernel of width 1.5 lets all three get every point right. "
+        "Without it, each gets over a third wrong.",
+        chosen=5,
+    ),
+    "spirals": PointSet(
+        "Spirals need a kernel",
+        Scene(_SPIRALS, C=10.0, offset=True, width=FIRST_WIDTH),
+        "At C = 10, a kernel of width 1.5 follows every arm. At width 5 it is too smooth, "
+        "and at 0.2 it draws an island around each point.",
     ),
 }
 

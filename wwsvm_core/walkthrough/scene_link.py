@@ -4,8 +4,16 @@ from collections.abc import Mapping
 from urllib.parse import urlencode
 
 from wwsvm_core.support.errors import InputError
-from wwsvm_core.walkthrough.plane import read_plane_C
-from wwsvm_core.walkthrough.point_sets import CLASS_NAMES, Point, PointSet, Scene, add_point, typed_point
+from wwsvm_core.walkthrough.plane import read_plane_C, read_width
+from wwsvm_core.walkthrough.point_sets import (
+    CLASS_NAMES,
+    FIRST_WIDTH,
+    Point,
+    PointSet,
+    Scene,
+    add_point,
+    typed_point,
+)
 
 
 def write_scene(scene: Scene, presets: Mapping[str, PointSet], **more: object) -> str:
@@ -13,7 +21,12 @@ def write_scene(scene: Scene, presets: Mapping[str, PointSet], **more: object) -
     preset = next((name for name, preset in presets.items() if preset.scene.points == scene.points), None)
     points = ";".join(f"{_write(x1)},{_write(x2)},{name}" for x1, x2, name in scene.points)
     source = {"preset": preset} if preset else {"points": points}
-    return urlencode({**source, "C": _write(scene.C), "offset": int(scene.offset), **more}, safe=",;")
+    model = {"C": _write(scene.C), "offset": int(scene.offset)}
+    if scene.width is not None:
+        model |= {"kernel": "rbf", "width": _write(scene.width)}
+    elif preset and presets[preset].scene.width is not None:
+        model["kernel"] = "linear"
+    return urlencode({**source, **model, **more}, safe=",;")
 
 
 def _write(number: float) -> str:
@@ -33,7 +46,15 @@ def read_scene(link: Mapping[str, str], preset: Scene) -> Scene:
     if offset not in ("0", "1"):
         raise InputError("Its offset must be 0 or 1.")
     points = _read_points(link["points"]) if "points" in link else preset.points
-    return Scene(points, read_plane_C(link.get("C", preset.C)), offset == "1")
+    return Scene(points, read_plane_C(link.get("C", preset.C)), offset == "1", _linked_width(link, preset))
+
+
+def _linked_width(link: Mapping[str, str], preset: Scene) -> float | None:
+    """A width alone asks for the kernel too."""
+    kernel = link.get("kernel", "rbf" if "width" in link or preset.width else "linear")
+    if kernel not in ("linear", "rbf"):
+        raise InputError("Its kernel must be linear or rbf.")
+    return read_width(link.get("width", preset.width or FIRST_WIDTH)) if kernel == "rbf" else None
 
 
 def _read_points(text: str) -> tuple[Point, ...]:

@@ -14,7 +14,7 @@ from wwsvm_ui.teaching.sketch import Sketch
 # A class follows one link, so the visitors share these.
 @lru_cache(maxsize=64)
 def fitted(scene: Scene) -> list[Fit]:
-    return compare(PlaneProblem(scene.X, scene.y, scene.C, scene.offset))
+    return compare(PlaneProblem(scene.X, scene.y, scene.C, scene.offset, scene.width))
 
 
 class MarginsState(Sketch):
@@ -26,6 +26,14 @@ class MarginsState(Sketch):
     def query(self) -> str:
         chosen = {} if self.place is None else {"chosen": self.place}
         return write_scene(self.scene, self.presets, **chosen)
+
+    @property
+    def note(self) -> str:
+        """The preset's, where it holds. That of a linear preset says nothing of kernels."""
+        preset, scene = self.preset, self.scene
+        if not preset or preset.scene.offset != scene.offset or (scene.width and not preset.scene.width):
+            return ""
+        return preset.note
 
     def first_place(self, preset: PointSet) -> int:
         return preset.chosen

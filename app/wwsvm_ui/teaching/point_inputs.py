@@ -8,6 +8,8 @@ from wwsvm_ui.widgets.fields import Binding, attribute, button, menu, scale, sym
 from wwsvm_ui.widgets.messages import escape_markdown
 
 C_STOPS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0)
+WIDTH_STOPS = (0.2, 0.3, 0.5, 0.7, 1.0, 1.5, 2.0, 3.0, 5.0, 10.0)
+_KERNEL_HINT = "The RBF kernel, exp(−(distance / width)²), lets boundaries curve. A wider one is smoother."
 TOO_FEW_CLASSES = "Click or tap on the canvas to place points of at least two classes."
 
 
@@ -16,8 +18,12 @@ def point_inputs(sketch: Sketch) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         presets = {preset.title: preset for preset in sketch.presets.values()}
         preset = Binding(f"{page}_preset", sketch.preset, sketch.open_preset)
-        menu("Points", preset, presets, width=270, look="bare", placeholder="Your own points")
-        scale("C", Binding(f"{page}_C", sketch.scene.C, sketch.set_C), C_STOPS, width=280)
+        menu("Points", preset, presets, width=265, look="bare", placeholder="Your own points")
+        scale("C", Binding(f"{page}_C", sketch.scene.C, sketch.set_C), C_STOPS, width=205)
+        width = sketch.scene.width
+        toggle("Kernel", Binding(f"{page}_kernel", width is not None, sketch.set_kernel), hint=_KERNEL_HINT)
+        if width is not None:
+            scale("Width", Binding(f"{page}_width", width, sketch.set_width), WIDTH_STOPS, width=200)
         classes = {f"A click adds a {name}": name for name in CLASS_NAMES}
         menu("Class of new points", attribute(sketch, "new_class"), classes, width=210, look="bare")
         button("Undo", sketch.undo, key=f"{page}_undo", hint="Take back the last change")

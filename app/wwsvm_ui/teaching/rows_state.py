@@ -23,7 +23,7 @@ class RowsState(Sketch):
     def descent(self) -> Descent:
         scene = self.scene
         if self._trained is None or self._trained[0] != scene:
-            self._trained = scene, Descent(scene.X, scene.y, scene.C, scene.offset)
+            self._trained = scene, Descent(scene.X, scene.y, scene.C, scene.offset, width=scene.width)
         return self._trained[1]
 
     @property

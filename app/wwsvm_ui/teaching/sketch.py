@@ -1,4 +1,4 @@
-"""What Margins and Row by row share: a visitor's points, C and offset, and every way to change them."""
+"""What Margins and Row by row share: a visitor's points and model, and every way to change them."""
 
 from abc import ABC, abstractmethod
 from collections import deque
@@ -10,6 +10,7 @@ from wwsvm_core.support.errors import InputError
 from wwsvm_core.walkthrough.plane import MAX_POINTS
 from wwsvm_core.walkthrough.point_sets import (
     CLASS_NAMES,
+    FIRST_WIDTH,
     REACH,
     Point,
     PointSet,
@@ -34,6 +35,7 @@ class Sketch(ABC):
         self.link_error = ""
         self._earlier: deque[tuple[Scene, int | None]] = deque(maxlen=2 * MAX_POINTS)
         self._gesture = ""
+        self._last_width = FIRST_WIDTH  # For when the kernel is switched on again.
         self.held: int | None = None
 
     @abstractmethod
@@ -82,6 +84,13 @@ class Sketch(ABC):
 
     def set_offset(self, offset: bool) -> None:
         self.change(replace(self.scene, offset=offset))
+
+    def set_kernel(self, on: bool) -> None:
+        self._last_width = self.scene.width or self._last_width
+        self.change(replace(self.scene, width=self._last_width if on else None))
+
+    def set_width(self, width: float) -> None:
+        self.change(replace(self.scene, width=width), gesture="widen")
 
     def clear(self) -> None:
         self.change(replace(self.scene, points=()))

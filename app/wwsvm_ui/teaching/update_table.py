@@ -13,7 +13,7 @@ _HEADER = (
     "j",
     "wrong class",
     "margin m",
-    "(1 − m) / ‖x‖²",
+    "(1 − m) / {norm}",
     "+ β before",
     "+ Σ β before",
     "= v",
@@ -50,5 +50,5 @@ def visit_table(descent: Descent, visit: Visit) -> None:
         name = html.escape(str(descent.classes[wrong]))
         cells = [str(j + 1), name, *map(_number, numbers), _place(visit.after[j], descent.C)]
         rows.append(f"<tr><td>{'</td><td>'.join(cells)}</td></tr>")
-    header = f"<tr><th>{'</th><th>'.join(_HEADER)}</th></tr>"
+    header = f"<tr><th>{'</th><th>'.join(_HEADER)}</th></tr>".format(norm=descent.norm_name)
     st.html(f'{_STYLE}<div class="visit-table"><table>{header}{"".join(rows)}</table></div>')
