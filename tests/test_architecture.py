@@ -74,11 +74,11 @@ def test_the_public_names_are_kept():
         wwsvm_core: "solve_subproblem trace_sweep train read_dataset race tune WWSVC save_model load_model "
         "check_answer check_solver experiments figures",
         wwsvm_core.experiments: "load_sample hold_out diagnose calibrate certify trajectories time_ratios "
-        "accuracy_table subproblem_times linear_convergence finding",
+        "accuracy_table subproblem_times linear_convergence kernel_times finding",
         wwsvm_core.figures: "sweep block_paths block_errors block_work row_by_row margins class_sizes "
         "projection race objectives gaps accuracies confusion dual_mass beta_counts weights reliability "
         "cross_validation "
-        "time_ratios accuracy_table subproblem_times linear_convergence "
+        "time_ratios accuracy_table subproblem_times linear_convergence kernel_times "
         "threshold bisection support_vectors sweep_link",
     }
     for module, names in released.items():

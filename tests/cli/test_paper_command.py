@@ -77,6 +77,15 @@ def test_a_failed_download_leaves_nothing_and_can_be_tried_again(wwsvm, site, re
     assert wwsvm("paper", "data", *site.options, "-C", "1/16").exit_code == 0
 
 
+def test_runs_with_a_kernel_stand_apart_from_the_papers(wwsvm, site):
+    for kernel in ("linear", "rbf", "rbf"):
+        assert wwsvm("paper", "data", *site.options, "-C", "1/16", "--kernel", kernel).exit_code == 0
+    table = pd.read_csv("paper_results.csv")
+    assert table.data.tolist() == ["dna"] * 3 + ["dna (rbf)"] * 3
+    assert table.published_accuracy.isna().tolist() == [False] * 3 + [True] * 3
+    assert table.walrus_accuracy[2] != table.walrus_accuracy[5]
+
+
 def test_nothing_is_fetched_or_overwritten_unasked(wwsvm, site):
     assert "Add --download" in wwsvm("paper", "data", *site.options[1:]).stderr and not site.asked
     Path("mine.csv").write_text("a,b\n1,2\n")

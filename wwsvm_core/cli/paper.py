@@ -7,7 +7,7 @@ import click
 from wwsvm_core.cli import training
 from wwsvm_core.experiments.grids import DELTAS, PAPER_GRID, read_floats
 from wwsvm_core.experiments.paper import sources
-from wwsvm_core.experiments.paper.grid import grid_cells
+from wwsvm_core.experiments.paper.grid import cell_name, grid_cells
 from wwsvm_core.experiments.paper.published import PAPER_SETS
 from wwsvm_core.experiments.paper.study import Study
 from wwsvm_core.support.errors import InputError
@@ -30,6 +30,13 @@ from wwsvm_core.training.settings import Settings
 @click.option("-C", "grid", metavar="LIST", help='The values to run, as in "1/4, 1".  [default: 1/64 to 8]')
 @click.option("--seeds", type=click.IntRange(1), default=1, show_default=True, help="Runs of each set and C.")
 @click.option(
+    "--kernel",
+    type=click.Choice(["linear", "rbf"]),
+    default="linear",
+    show_default=True,
+    help="The paper ran only linear, and asked what a kernel would change.",
+)
+@click.option(
     "-o",
     "--output",
     type=click.Path(dir_okay=False, path_type=Path),
@@ -44,6 +51,7 @@ def command(
     names: tuple[str, ...],
     grid: str | None,
     seeds: int,
+    kernel: str,
     output: Path,
 ) -> None:
     """Run Walrus and Shark over the paper's grid of C and δ, on its data sets in FOLDER.
@@ -58,16 +66,16 @@ def command(
     if study.cells:
         click.echo(f"Going on from {output}. The summary includes what it already holds.", err=True)
     for name in _obtain(folder, names, data_page if download else None):
-        runs = [(C, seed) for seed in range(seeds) for C in Cs if study.lacking(name, C, seed, DELTAS)]
+        title = cell_name(name, kernel)
+        runs = [(C, seed) for seed in range(seeds) for C in Cs if study.lacking(title, C, seed, DELTAS)]
         if not runs:
             continue
         train, test = sources.load_paper_set(folder, name)
-        with training.progress(name) as show:
+        with training.progress(title) as show:
             for done, (C, seed) in enumerate(runs):
                 show(done / len(runs), f"C = {C:g}, seed {seed}")
-                for cell in grid_cells(
-                    train, test, C, study.lacking(name, C, seed, DELTAS), seed, Settings.max_epochs
-                ):
+                deltas = study.lacking(title, C, seed, DELTAS)
+                for cell in grid_cells(train, test, C, deltas, seed, Settings.max_epochs, kernel):
                     study.add(cell)
     click.echo(
         study.summary.to_string(

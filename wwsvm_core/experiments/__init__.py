@@ -15,6 +15,7 @@ __all__, __getattr__, __dir__ = lazy_names(
         "accuracy_table": ".paper.grid",
         "subproblem_times": ".paper.subproblems",
         "linear_convergence": ".paper.convergence",
+        "kernel_times": ".paper.with_kernel",
         "finding": ".paper.findings",
     },
 )

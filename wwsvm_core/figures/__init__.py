@@ -29,6 +29,7 @@ __all__, __getattr__, __dir__ = lazy_names(
         "accuracy_table": ".paper",
         "subproblem_times": ".paper",
         "linear_convergence": ".paper",
+        "kernel_times": ".paper_kernel",
         "threshold": ".window",
         "bisection": ".halving",
         "support_vectors": ".pairs",

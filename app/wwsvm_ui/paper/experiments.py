@@ -66,4 +66,13 @@ EXPERIMENTS = {
         "The optimum is found first, by the tuned solver. "
         "The line ends early once Walrus is as near as that is known.",
     ),
+    "With a kernel": Experiment(
+        "kernel times",
+        "**The open question.** The paper ends by asking whether Walrus can improve a kernel solver.",
+        plans.plan_kernel,
+        pictures.draw_kernel_times,
+        "Under 1, Walrus is faster. A mark is the median over the seeds, and its bar their range. For each "
+        "class that it moves, a linear visit updates 16 weights, and a kernel visit every row’s score.",
+        uses_data=lambda controls: False,
+    ),
 }

@@ -32,6 +32,12 @@ def draw_convergence(table: pd.DataFrame, run: float) -> None:
     chart(figures.linear_convergence(table), key="paper_convergence", uirevision=run, height=_HEIGHT)
 
 
+def draw_kernel_times(table: pd.DataFrame, run: float) -> None:
+    for column, y in zip(st.columns(2), ("ratio", "block_share"), strict=True):
+        with column:
+            chart(figures.kernel_times(table, y), key=f"paper_kernel_{y}", uirevision=run, height=_HEIGHT)
+
+
 def list_accuracies(table: pd.DataFrame) -> None:
     """As the paper prints them: a row for each δ and source, and a column for each C."""
     means = 100 * table.groupby(["delta", "C"])[list(_SOURCES)].mean()

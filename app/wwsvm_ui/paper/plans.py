@@ -56,6 +56,10 @@ class PaperControls:
     subproblem_instances: str = "10"
     convergence_C: str = "1/16"
     convergence_epochs: str = "300"
+    kernel_classes: list[int] = field(default_factory=lambda: [3, 10, 30, 100, 300])
+    kernel_C: str = "1"
+    kernel_delta: str = "0.009"
+    kernel_seeds: str = "2"
 
 
 class Progress(NamedTuple):
@@ -159,6 +163,25 @@ def plan_convergence(controls: PaperControls, data: ChosenData | None) -> Plan:
     )
     run = partial(experiments.linear_convergence, chosen.train, C, epochs=epochs, seed=SEED)
     return Plan(_inputs(chosen, {"C": format_C(C), "Epochs": str(epochs), "seed": str(SEED)}), _tabled(run))
+
+
+def plan_kernel(controls: PaperControls, data: ChosenData | None) -> Plan:
+    options = {f"k = {k}": k for k in (3, 10, 30, 100, 300, 1000)}
+    classes = pills("Numbers of classes", attribute(controls, "kernel_classes"), options)
+    typed_C = symbol_field("C", attribute(controls, "kernel_C"), width=130)
+    typed_delta = symbol_field("δ", attribute(controls, "kernel_delta"), width=130)
+    typed_seeds = symbol_field("Seeds", attribute(controls, "kernel_seeds"), width=130, hint=_SEEDS_HINT)
+    if not classes:
+        raise InputError("Choose at least one k.")
+    C, delta = read_float(typed_C, "C"), checked_delta(read_float(typed_delta, "δ"))
+    seeds = range(read_whole_number(typed_seeds, "Seeds", 1, MOST_SEEDS))
+
+    def run(callback: Watcher) -> pd.DataFrame:
+        sets = [experiments.load_sample(SYNTHETIC, classes=k)[0] for k in classes]
+        return experiments.kernel_times(sets, C, delta=delta, seeds=seeds, callback=callback)
+
+    settings = {"k": ", ".join(map(str, classes))} | _Grid([C], [delta], seeds).settings
+    return Plan(Inputs(SYNTHETIC, "synthetic sets, linear and with the RBF kernel", settings), _tabled(run))
 
 
 class _Grid(NamedTuple):

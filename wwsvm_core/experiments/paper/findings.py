@@ -12,6 +12,7 @@ from wwsvm_core.support.checks import require_type
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.wording import counted
 
+MINOR_SHARE = 0.5  # With less of the time than this, no block solver could double the speed.
 STRAIGHT = 0.95  # The share of the variance that a line must explain for the curve to be called straight.
 NO_CLARABEL = (
     "Clarabel, the general QP solver, is not installed, so only Walrus and Shark are timed. "
@@ -25,6 +26,7 @@ def finding(table: pd.DataFrame) -> str:
     require_type("table", table, pd.DataFrame, description)
     readers = {  # by the column that tells one experiment's table from the others
         "gap": _trajectories,
+        "walrus_block_share": _with_kernel,
         "ratio": _time_ratios,
         "walrus_accuracy": _accuracies,
         "error": _subproblems,
@@ -73,6 +75,29 @@ def _time_ratios(table: pd.DataFrame) -> list[str]:
     by_delta = timed.groupby("delta").ratio.median().sort_index(ascending=False)
     medians = [f"{ratio:.2f} at δ = {delta:g}" for delta, ratio in by_delta.items()]
     return [*sentences, f"Over all runs the median is {_joined(medians)}.", *unfinished]
+
+
+def _with_kernel(table: pd.DataFrame) -> list[str]:
+    unfinished = _unfinished(table.ratio.isna())
+    timed = table.dropna(subset="ratio")
+    epochs_share = 1 - timed.setup_seconds / timed.shark_seconds
+    timed = timed.assign(saving=timed.shark_block_share * epochs_share)
+    medians = timed.groupby(["k", "kernel"])[["ratio", "shark_block_share", "saving"]].median()
+    pairs = medians.unstack("kernel").dropna()
+    if pairs.empty or timed.kernel.nunique() < 2:
+        return ["No set has been timed both with a kernel and without.", *unfinished]
+    k, last = pairs.index[-1], pairs.iloc[-1]
+    ends = dict.fromkeys(f"{pairs.ratio.rbf[end]:.2f} at k = {end:,}" for end in (pairs.index[0], k))
+    share, saving = last.shark_block_share, last.saving.rbf
+    verdict = "a minor" if saving < MINOR_SHARE else "the main"
+    return [
+        f"With a kernel, Walrus's time over Shark's is {_joined(list(ends))}, "
+        f"where without one it is {last.ratio.linear:.2f}.",
+        f"There, blocks take {share.rbf:.0%} of Shark's epoch with a kernel, and {share.linear:.0%} without.",
+        f"So with a kernel the block is {verdict} cost: "
+        f"a solver that took no time at all would save {saving:.0%} of Shark's run.",
+        *unfinished,
+    ]
 
 
 def _accuracies(table: pd.DataFrame) -> list[str]:

@@ -35,11 +35,23 @@ class Cell(NamedTuple):
     published_accuracy: float
 
 
+def cell_name(name: str, kernel: str) -> str:
+    return name if kernel == "linear" else f"{name} ({kernel})"
+
+
 def grid_cells(
-    train: Dataset, test: Dataset | None, C: float, deltas: Sequence[float], seed: int, max_epochs: int
+    train: Dataset,
+    test: Dataset | None,
+    C: float,
+    deltas: Sequence[float],
+    seed: int,
+    max_epochs: int,
+    kernel: str = "linear",
 ) -> Iterator[Cell]:
     """One run of each solver serves every δ. They take turns, so a busy machine slows both alike."""
-    tightest = Settings(C, gap_decay=min(map(checked_delta, deltas)), max_epochs=max_epochs, seed=seed)
+    tightest = Settings(
+        C, gap_decay=min(map(checked_delta, deltas)), max_epochs=max_epochs, seed=seed, kernel=kernel
+    )
     runs = new_runs(train.X, train.y, tightest, ["walrus", "shark"])
     epochs = {run: run.epochs() for run in runs}
     for delta in sorted(deltas, reverse=True):
@@ -54,9 +66,9 @@ def grid_cells(
         )
         yield Cell._make(
             [
-                *(train.name, len(train.classes), C, delta, seed),
+                *(cell_name(train.name, kernel), len(train.classes), C, delta, seed),
                 *(walrus, shark, walrus / shark if shark else math.nan),
-                *(*accuracies, published_accuracy(train, C, delta)),
+                *(*accuracies, published_accuracy(train, C, delta) if kernel == "linear" else math.nan),
             ]
         )
 
@@ -84,11 +96,8 @@ def time_ratios(
     callback: Watcher | None = None,
 ) -> pd.DataFrame:
     """Figure 2: Walrus's time over Shark's, for each set, C, δ and seed. Under 1, Walrus is faster."""
-    size = _grid_size(sets=sets, Cs=Cs, deltas=deltas, seeds=seeds)
-    for data in sets:
-        require_dataset("Each of sets", data)
-        if data.inherited:
-            raise InputError(f"sets holds the test rows of {data.name}. List training sets only.")
+    size = grid_size(sets=sets, Cs=Cs, deltas=deltas, seeds=seeds)
+    require_training_sets(sets)
     runs = ((data, C, seed) for seed in seeds for C in Cs for data in sets)
     cells = (cell for data, C, seed in runs for cell in grid_cells(data, None, C, deltas, seed, max_epochs))
     return _table(cells, ["seed", "walrus_seconds", "shark_seconds", "ratio"], size, callback)
@@ -118,13 +127,20 @@ def accuracy_table(
         seeds = [seed]
     else:
         measures.append("seed")
-    size = _grid_size(Cs=Cs, deltas=deltas, seeds=seeds)
+    size = grid_size(Cs=Cs, deltas=deltas, seeds=seeds)
     runs = ((C, seed) for seed in seeds for C in Cs)
     cells = (cell for C, seed in runs for cell in grid_cells(train, test, C, deltas, seed, max_epochs))
     return _table(cells, measures, size, callback)
 
 
-def _grid_size(**axes: Sequence[object]) -> int:
+def require_training_sets(sets: Sequence[Dataset]) -> None:
+    for data in sets:
+        require_dataset("Each of sets", data)
+        if data.inherited:
+            raise InputError(f"sets holds the test rows of {data.name}. List training sets only.")
+
+
+def grid_size(**axes: Sequence[object]) -> int:
     for name, values in axes.items():
         require_list(name, values)
         if not len(values):
