@@ -77,7 +77,7 @@ def test_the_public_names_are_kept():
         "accuracy_table subproblem_times linear_convergence kernel_times finding",
         wwsvm_core.figures: "sweep block_paths block_errors block_work row_by_row margins class_sizes "
         "projection race objectives gaps accuracies confusion dual_mass beta_counts weights reliability "
-        "cross_validation "
+        "cross_validation kernel_grid "
         "time_ratios accuracy_table subproblem_times linear_convergence kernel_times "
         "threshold bisection support_vectors sweep_link",
     }

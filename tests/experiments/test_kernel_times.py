@@ -56,7 +56,9 @@ def test_a_run_that_meets_its_limit_has_no_ratio():
     assert table.ratio.isna().all() and "In 2 of 2 runs" in experiments.finding(table)
 
 
-@pytest.mark.parametrize(("share", "verdict", "saving"), [(0.4, "a minor", "30%"), (0.8, "the main", "60%")])
+@pytest.mark.parametrize(
+    ("share", "verdict", "saving"), [(0.4, "the lesser", "30%"), (0.8, "the main", "60%")]
+)
 def test_the_finding_follows_the_table(share, verdict, saving):
     table = pd.DataFrame(
         {

@@ -89,7 +89,7 @@ def _with_kernel(table: pd.DataFrame) -> list[str]:
     k, last = pairs.index[-1], pairs.iloc[-1]
     ends = dict.fromkeys(f"{pairs.ratio.rbf[end]:.2f} at k = {end:,}" for end in (pairs.index[0], k))
     share, saving = last.shark_block_share, last.saving.rbf
-    verdict = "a minor" if saving < MINOR_SHARE else "the main"
+    verdict = "the lesser" if saving < MINOR_SHARE else "the main"
     return [
         f"With a kernel, Walrus's time over Shark's is {_joined(list(ends))}, "
         f"where without one it is {last.ratio.linear:.2f}.",
