@@ -14,8 +14,8 @@ from wwsvm_ui.widgets.messages import escape_markdown
 
 page_header(
     "Sweep",
-    "Training updates one row at a time: given **v**, a score for each wrong class j, it finds the dual "
-    "variables **b** that minimise ½ bᵀ(I + 11ᵀ)b − vᵀb between 0 and the penalty **C**. "
+    "The Weston-Watkins SVM trains row by row: given **v**, a score for each wrong class j, it finds the "
+    "dual variables **b** that minimise ½ bᵀ(I + 11ᵀ)b − vᵀb between 0 and the penalty **C**. "
     "The answer is v − **γ** clipped to [0, C], for the one threshold γ that equals Σ b. "
     "The sweep lowers γ until it finds it.",
     "1_sweep.ipynb",

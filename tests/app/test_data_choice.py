@@ -68,9 +68,10 @@ def test_a_new_file_inherits_nothing_even_under_the_same_name(choice):
     first = upload(choice, "birds.csv", PENGUINS)
     upload(choice, "birds.t.csv", PENGUINS, test=True)
     first.keywords["label"], first.holdout_percent = "island", 40
+    choice.settings[dict] = {"C": 8}
     old, new = first.chosen(), upload(choice, "birds.csv", PENGUINS).chosen()
     assert (new.train.label, new.recipe.holdout, new.test_source) == ("species", 0.2, "held out")
-    assert old.test_source == "file" and new.origin != old.origin
+    assert old.test_source == "file" and new.origin != old.origin and not choice.settings
 
 
 def test_a_refused_upload_changes_nothing(choice):
@@ -82,6 +83,8 @@ def test_a_refused_upload_changes_nothing(choice):
     assert upload(choice, "a.svm", b"1 1:1\n2 1:x\n").chosen() is before
     with pytest.raises(InputError, match="ine 2"):
         choice.new_training.dataset()
+    choice.pick(choice.sample("iris"))
+    assert choice.new_training is None
 
 
 @pytest.mark.parametrize("earlier", [None, SPARSE])

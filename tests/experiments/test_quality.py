@@ -145,3 +145,9 @@ def test_a_model_that_learnt_noise_by_heart_is_found_out_by_its_calibration():
     rows = read_dataset(frame, "label")
     diagnosis = experiments.diagnose(experiments.calibrate(train(rows.X, rows.y), rows), rows)
     assert diagnosis.accuracy == 1 and "cross-validation left out" in diagnosis.model_to_share.cautions[0]
+
+
+def test_a_class_that_two_test_rows_miss_by_chance_is_not_called_never_predicted():
+    rows, test = experiments.load_sample("synthetic", classes=300)
+    diagnosis = experiments.diagnose(train(rows.X, rows.y, tol=0.01), rows, test)
+    assert set(test.y) - set(diagnosis.predictions.predicted) and diagnosis.notes == []

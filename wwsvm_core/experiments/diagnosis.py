@@ -19,6 +19,8 @@ from wwsvm_core.support.errors import InputError
 from wwsvm_core.training.problem import SMALLEST_NORM
 from wwsvm_core.training.result import Result
 
+_ROWS_TO_JUDGE_A_CLASS = 5
+
 
 @dataclass(frozen=True, eq=False)
 class Diagnosis:
@@ -80,10 +82,12 @@ class Diagnosis:
 
     @cached_property
     def never_predicted(self) -> list[object]:
-        """A class that is too rare to be among the test rows is judged on the training rows."""
+        """A class with only a few test rows can be missed by chance, so the training rows judge it."""
         classes, scored = self.model.classes.tolist(), self.quality
-        untested = [name for name in classes if not (scored.rows[name] or scored.chosen[name])]
-        return scored.never_predicted(classes) + self.training_quality.never_predicted(untested)
+        unchosen = [name for name in classes if not scored.chosen[name]]
+        rare = [name for name in unchosen if scored.rows[name] < _ROWS_TO_JUDGE_A_CLASS]
+        excused = set(rare) - set(self.training_quality.never_predicted(rare))
+        return [name for name in unchosen if name not in excused]
 
     @cached_property
     def _faults(self) -> list[str]:

@@ -78,16 +78,16 @@ class Quality:
         where: str,
         classes: Sequence[Any],
         training: Mapping[str, Any],
-        never: Collection[Any] = (),
+        never: Collection[Any] | None = None,
         out_of_fold: float | None = None,
     ) -> list[str]:
         """What is wrong with the model, and then what to try.
 
         `where` names the rows, such as "the test rows". `classes` and `training` are the model's.
-        `never` has classes that it is known not to predict, although these rows lack them.
+        `never` has the classes that it does not predict, where more is known than these rows show.
         `out_of_fold` is its cross-validated accuracy, if these are its training rows.
         """
-        missed = {*self.never_predicted(classes), *never}
+        missed = set(self.never_predicted(classes) if never is None else never)
         faults = self._guessing(where, self.accuracy)
         if out_of_fold is not None and not faults:
             faults = self._guessing(FOLDS_ROWS, out_of_fold)

@@ -2,11 +2,12 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import Any
 
 from wwsvm_core.support.errors import InputError
 from wwsvm_ui.data.reading import turn_to_read
 from wwsvm_ui.data.source import RowsFile, Source
-from wwsvm_ui.visit.visit import File
+from wwsvm_ui.visit.visit import File, Part, visitors
 
 
 @dataclass
@@ -17,12 +18,14 @@ class Choice:
     new_training: Source | None = None
     new_test: RowsFile | None = None
     account_open: bool = False
+    settings: dict[type, Any] = field(default_factory=dict)
     _samples: dict[str, Source] = field(default_factory=dict)
 
     def sample(self, name: str) -> Source:
         return self._samples.setdefault(name, Source(sample=name))
 
     def pick(self, source: Source) -> None:
+        self.new_training = None  # The visitor has moved on from a refused upload.
         if self.picked and self.picked is not source:
             self.picked.free_memory()
         self.picked = source
@@ -53,5 +56,16 @@ class Choice:
     def _accept_training(self, source: Source) -> None:
         if not source.label_candidates():
             source.chosen()
+            if self.picked:
+                self.settings.clear()  # They were made for other data.
             self.pick(source)
-            self.own, self.new_training, self.account_open = source, None, True
+            self.own, self.account_open = source, True
+
+
+def for_this_file(kind: type[Part]) -> Part:
+    """Like `visitors`, for settings that the next uploaded file must not inherit."""
+    settings = visitors(Choice).settings
+    if kind not in settings:
+        settings[kind] = kind()
+    part: Part = settings[kind]
+    return part

@@ -62,7 +62,7 @@ class ChosenData:
     def description(self) -> str:
         """Plain text, which holds the user's names."""
         train = self.train
-        label = "" if train.schema.indices is not None else f", label {train.label}"
+        label = "" if train.schema.indices is not None else f", label “{train.label}”"
         sizes = f"{len(train):,} training rows, {train.preparation.feature_count:,} prepared features"
         return f"{train.name} ({sizes}{label}, {'scaled' if train.scale else 'unscaled'})"
 

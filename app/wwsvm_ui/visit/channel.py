@@ -14,7 +14,7 @@ import streamlit as st
 
 from wwsvm_core.support.errors import InputError
 from wwsvm_ui.visit.scripts import browser_component
-from wwsvm_ui.visit.visit import MINUTES_KEPT, Visit, begin_visit, current_visit, find_visit, outside_a_run
+from wwsvm_ui.visit.visit import MINUTES_KEPT, Visit, begin_visit, current_visit, find_visit, serving
 from wwsvm_ui.widgets.messages import escape_markdown
 
 Event = tuple[int, str, Any]  # its number, name and value
@@ -43,7 +43,8 @@ def visiting() -> Iterator[Visit]:
         while visit.notices:
             st.toast(escape_markdown(visit.notices.pop(0)), duration="long")
         _channel(key="channel_out", data={"token": visit.token, "received": visit.last_event})
-    yield visit
+    with serving(visit):
+        yield visit
     visit.earlier_handlers, visit.handlers = visit.handlers, {}
     visit.downloads.update(dict.fromkeys(visit.presses.values()))  # Their buttons have left the page.
     visit.presses.clear()
@@ -66,7 +67,7 @@ def _recognise(mail: dict[str, Any] | None) -> Visit:
 
 
 def _apply(visit: Visit, events: list[Event]) -> None:
-    with visit.applying:
+    with serving(visit), visit.applying:
         for number, name, value in events:
             if number <= visit.last_event:
                 continue
@@ -88,7 +89,7 @@ def offer_shortcut(changes: Callable[[], Changes | None]) -> None:
 
 
 def take_shortcut(visit: Visit, events: list[Event]) -> dict[str, Any] | None:
-    with outside_a_run(visit), visit.applying:
+    with serving(visit), visit.applying:
         if (describe := visit.handler("shortcut")) is None:
             return None
         _apply(visit, events)

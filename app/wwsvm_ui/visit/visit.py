@@ -93,8 +93,11 @@ def end_visits(silent_minutes: float) -> int:
 
 
 @contextmanager
-def outside_a_run(visit: Visit) -> Iterator[None]:
-    """Make it the current visit of a thread that is not running a page."""
+def serving(visit: Visit) -> Iterator[None]:
+    """Make it this thread's current visit.
+
+    Asking Streamlit for it is a point at which a newer request can end the run, halfway through an action.
+    """
     token = _served.set(visit)
     try:
         yield

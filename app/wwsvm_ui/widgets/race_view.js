@@ -10,6 +10,7 @@ let view;
 function newView(race) {
   const [box, host, waiting] = ["div", "div", "p"].map((tag) => document.createElement(tag));
   Object.assign(waiting, { className: "race-waiting", role: "status" });
+  box.className = "race-view";
   box.append(host, waiting);
   return { race, box, host, waiting, cursor: "", earlyPolls: 0 };
 }
@@ -31,6 +32,7 @@ async function poll(polled) {
     if (reply.earlier) view.player.setEarlier(reply.earlier);
     view.player.update(reply.update);
     view.waiting.textContent = reply.waiting;
+    view.waiting.classList.toggle("over-empty-axes", !reply.update.ranges);
     [view.cursor, view.state] = [reply.update.cursor, reply.state];
     // The page was drawn for a running job, and has its results still to show.
     if (view.state !== "running" && view.drawnState === "running") wwsvm.sendQuietly("race ended");
