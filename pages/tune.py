@@ -1,4 +1,4 @@
-"""Tune: choose C by cross-validation, beside scikit-learn's linear classifiers."""
+"""Tune: choose C and a kernel by cross-validation, beside scikit-learn's classifiers."""
 
 from functools import partial
 
@@ -14,7 +14,7 @@ page_header(
     "Tune",
     "Cross-validation cuts the training rows into folds, "
     "and scores each **C** on the fold that it was not trained on. A small C gives a smoother model, "
-    "and a large one fits more closely. Test rows play no part.",
+    "and a large one fits more closely, as does an RBF kernel of a small **width**. Test rows play no part.",
     "4_your_own_data.ipynb",
 )
 data = pick_data()
@@ -24,4 +24,4 @@ if search := search_controls(data):
         warn_if_other_data(search.data, data)
     live(search.job, partial(show_search, search))
 else:
-    st.info("Press **Start**. The values of C are the paper's; type your own to go further.")
+    st.info("Press **Start**. To try other values of C, type them first.")

@@ -6,10 +6,13 @@ from wwsvm_core.experiments.laps import TOO_CLOSE, TOO_SHORT, Lap, too_close
 
 CLEAR_DIFFERENCE = 1.15  # Between the times of a few epochs, which vary more than those of whole runs.
 FEATURES_THAT_DOMINATE = 50  # With more in a row, scoring it takes longer than a small block does.
+ROWS_THAT_DOMINATE = 500  # With a kernel. A score is updated in far less time than a feature is visited.
 
 
-def explain(walrus: Sequence[Lap], shark: Sequence[Lap], classes: int, features_in_a_row: float) -> str:
-    """Both solvers have reached the target."""
+def explain(
+    walrus: Sequence[Lap], shark: Sequence[Lap], classes: int, features_in_a_row: float, kernel_rows: int = 0
+) -> str:
+    """Both solvers have reached the target. `kernel_rows` is the number of rows, if there is a kernel."""
     walrus_seconds, shark_seconds = walrus[-1].seconds, shark[-1].seconds
     if max(walrus_seconds, shark_seconds) < TOO_SHORT or not min(walrus_seconds, shark_seconds):
         return "This problem is too small to tell them apart: calling a solver takes longer than its work."
@@ -24,12 +27,15 @@ def explain(walrus: Sequence[Lap], shark: Sequence[Lap], classes: int, features_
     early = _time_ratio(shark, walrus, 0, third)
     late = _time_ratio(shark, walrus, fewer - third, fewer)
     if too_close(walrus_seconds, shark_seconds):
-        return _why_level(early, late, features_in_a_row)
+        return _why_level(early, late, features_in_a_row, kernel_rows)
     variables = f"{classes - 1:,} variables" if classes > 2 else "one variable"
     block = f"With {classes:,} classes, a row's block has {variables}."
     if walrus_seconds < shark_seconds:
         return f"{block} {_why_walrus(early, late)}"
-    return f"{block} {_why_shark(late)}"
+    spared = (
+        f" A block that stays put also spares updating {kernel_rows:,} rows' scores." if kernel_rows else ""
+    )
+    return f"{block} {_why_shark(late)}{spared}"
 
 
 def _time_ratio(laps: Sequence[Lap], other: Sequence[Lap], start: int, stop: int) -> float:
@@ -62,13 +68,18 @@ def _why_shark(late: float) -> str:
     return f"{reason} By the end, Walrus's epochs took {1 / late:.2f} times as long as Shark's."
 
 
-def _why_level(early: float, late: float, features_in_a_row: float) -> str:
+def _why_level(early: float, late: float, features_in_a_row: float, kernel_rows: int) -> str:
     if early > CLEAR_DIFFERENCE and late < 1:
         return (
             f"Walrus led while the blocks moved a lot: Shark's first epochs took {early:.1f} times as long. "
             "Shark starts from a block's last answer, so it caught up as they settled."
         )
-    if features_in_a_row >= FEATURES_THAT_DOMINATE:
+    if kernel_rows >= ROWS_THAT_DOMINATE:
+        return (
+            f"With a kernel, each β that moves changes the scores of all {kernel_rows:,} rows. That, and "
+            "computing the kernel, is the same work for both. They differ only in solving the row's block."
+        )
+    if not kernel_rows and features_in_a_row >= FEATURES_THAT_DOMINATE:
         return (
             f"A row has about {features_in_a_row:,.0f} features to score and update, which is the same work "
             "for both. They differ only in solving the row's block, which here is a small part of an epoch."

@@ -156,7 +156,7 @@ class Race:
             return ""
         problem = self._runs["walrus"].problem
         n, _, k = problem.shape
-        return explain(walrus, shark, k, problem.X.size / max(n, 1))
+        return explain(walrus, shark, k, problem.X.size / max(n, 1), n if problem.kernel else 0)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)

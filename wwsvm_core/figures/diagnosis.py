@@ -128,3 +128,26 @@ def weights(diagnosis: Diagnosis, label: object) -> go.Figure:
         xaxis={"title": title}, yaxis=name_ticks(largest.index), height=130 + 22 * len(largest)
     )
     return go.Figure(bars, layout)
+
+
+def support_counts(diagnosis: Diagnosis) -> go.Figure:
+    """How many of each class's training rows are support vectors. The classes with the most come first."""
+    rows = _checked(diagnosis).training_rows
+    at_C, support = rows.rivals > rows.between, rows.rivals > 0
+    kinds = {
+        "on a margin": (support & ~at_C, MIDDLE, ""),
+        "past one (a β at C)": (at_C, AT_C, "/"),
+        "no support vector": (~support, AT_ZERO, "."),
+    }
+    sizes = support.groupby(rows.label).sum()
+    labels = sizes.nlargest(MOST_CLASSES).index[::-1]
+    figure = go.Figure()
+    for name, (chosen, colour, pattern) in kinds.items():
+        counts = chosen.groupby(rows.label).sum()[labels].tolist()
+        marker = {"color": colour, "pattern": {"shape": pattern}}
+        figure.add_bar(x=counts, name=name, orientation="h", marker=marker, hoverinfo="x+name")
+    title = "training rows" + (
+        f": {len(labels)} of {len(sizes):,} classes" if len(labels) < len(sizes) else ""
+    )
+    layout = base_layout(xaxis={"title": title}, yaxis=name_ticks(labels), height=200 + 20 * len(labels))
+    return figure.update_layout(layout, barmode="stack", legend_traceorder="normal")

@@ -64,6 +64,12 @@ def compile_all() -> None:
             compile_solver(solver, dense)
 
 
+def compile_all_with_kernel() -> None:
+    for dense in (True, False):
+        for solver in reversed(SOLVERS.values()):  # Tuning wants `fast` first.
+            compile_with_kernel(solver.with_kernel(), dense)
+
+
 class Run:
     """`result()` is valid at any moment: an epoch that is cut short leaves the one before it standing."""
 

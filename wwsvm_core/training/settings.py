@@ -161,6 +161,7 @@ class Settings:
         meaning="linear draws flat boundaries. rbf and poly draw curved ones, and take longer.",
         check=_kernel,
         choices=KERNELS,
+        of_model=True,
     )
     gamma: float | str = _option(
         "scale",
@@ -168,13 +169,17 @@ class Settings:
         meaning="As in SVC: scale, auto or a number. For rbf it is 1/width², so a larger one bends more.",
         check=_width,
         words=WIDTH_RULES,
+        of_model=True,
     )
-    degree: int = _option(3, label="Degree", meaning="The power of the poly kernel.", check=_degree)
+    degree: int = _option(
+        3, label="Degree", meaning="The power of the poly kernel.", check=_degree, of_model=True
+    )
     coef0: float = _option(
         0.0,
         label="Constant term",
         meaning="What the poly kernel adds before taking its power.",
         check=_finite,
+        of_model=True,
     )
     cache_size: float = _option(
         1000.0,

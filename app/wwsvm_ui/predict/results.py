@@ -23,6 +23,8 @@ def show_model(named: NamedModel) -> None:
     if "C" in model.training:
         sizes += f", C = {format_C(model.training['C'])}"
     facts = [f"{named.source}.", f"{sizes} and the classes {listed(model.classes.tolist(), 4)}."]
+    if model.kernel:
+        facts.append(f"It uses the {model.kernel}.")
     if not model.training.get("converged", True):
         facts.append("It was stopped before it converged.")
     if not model.calibration:

@@ -23,6 +23,7 @@ from wwsvm_ui.widgets.progress import stop_button
 
 _RULES = {"Stop at gap ≤ tol × primal": "tol", "Stop at gap ≤ δ × first gap": "gap_decay"}
 _FIRST_OPTIONS = options_of(race) | {"C": FIRST_RACE.C, "gap_decay": FIRST_RACE.gap_decay}
+_MOST_ROWS_TO_RACE = 5000  # with a kernel, for which Walrus and Shark each fill an n × n matrix
 _SOLVERS = {name: solver for solver, name in SOLVER_NAMES.items()}
 
 
@@ -41,6 +42,8 @@ class TrainForm:
 
     def solvers_for(self, data: ChosenData | None) -> list[str]:
         usual = list(FIRST_RACE.solvers if _is_synthetic(data) else SOLVER_NAMES)
+        if data and len(data.train) > _MOST_ROWS_TO_RACE and self.options.kernel != "linear":
+            usual = [Settings.solver]
         return usual if self.solvers is None else self.solvers
 
     def settings(self, data: ChosenData | None) -> Settings:

@@ -10,7 +10,7 @@ import streamlit as st
 from wwsvm_core import figures
 from wwsvm_core.experiments.diagnosis import Diagnosis, largest_weights
 from wwsvm_core.experiments.folds import FOLDS
-from wwsvm_core.figures.diagnosis import MOST_CLASSES
+from wwsvm_core.figures.diagnosis import MOST_CLASSES, support_counts
 from wwsvm_core.subproblem.exact import read_whole_number
 from wwsvm_core.support.shortening import short_names
 from wwsvm_ui.teaching.sweep_view import open_in_sweep
@@ -24,6 +24,12 @@ from wwsvm_ui.widgets.messages import escape_markdown, refusals
 MOST_ROWS = 100
 _NAME_COLUMNS = ("class", "label", "predicted", "rival")
 _SHARE = st.column_config.NumberColumn(format="%.2f")
+_ROW_COLUMNS: dict[str, Any] = {
+    "margin": _SHARE,
+    "mass": st.column_config.NumberColumn("Σβ", format="%.3g"),
+    "rivals": "β above 0",
+    "between": "in between",
+}
 
 
 def _class_limit(trial: Trial, diagnosis: Diagnosis) -> int:
@@ -85,6 +91,29 @@ def _weights(trial: Trial, diagnosis: Diagnosis) -> None:
         )
 
 
+def _support_vectors(trial: Trial, diagnosis: Diagnosis) -> None:
+    rows, solver = diagnosis.training_rows, diagnosis.result.solver
+    support = rows.iloc[diagnosis.result.support].sort_values("mass", ascending=False, kind="stable")
+    st.markdown(
+        f"**{len(support):,} of the {len(rows):,} training rows are support vectors:** each has a β > 0. "
+        f"The model scores a new row by comparing it with these, through the {diagnosis.model.kernel}. "
+        "So it has no weights by feature."
+    )
+    figure, table = st.columns([3, 2], gap="medium")
+    with figure:
+        chart(support_counts(diagnosis), key="train_support")
+    with table:
+        st.markdown("**The weightiest**, by Σβ")
+        heaviest = _as_text(support.head(MOST_ROWS)[["line", "label", "predicted", "margin", "mass"]])
+        st.dataframe(heaviest, hide_index=True, column_config=_ROW_COLUMNS, height=283)
+        name = trial.file_name(solver, "support-vectors", ending="csv")
+        download_button("Support vectors", name, lambda: trial.csv(support, solver))
+
+
+def _weights_or_vectors(trial: Trial, diagnosis: Diagnosis) -> None:
+    (_support_vectors if diagnosis.model.kernel else _weights)(trial, diagnosis)
+
+
 def _dual(trial: Trial, diagnosis: Diagnosis) -> None:
     st.markdown(
         "Each training row has a β in [0, C] for each wrong class. It is **0** where the row clears that "
@@ -109,13 +138,7 @@ def _subproblem(trial: Trial, diagnosis: Diagnosis) -> None:
         st.markdown(
             "**The training rows with the most β between 0 and C.** Their sweeps have the most to show."
         )
-        names: dict[str, Any] = {
-            "margin": _SHARE,
-            "mass": st.column_config.NumberColumn("Σβ", format="%.3g"),
-            "rivals": "β above 0",
-            "between": "in between",
-        }
-        st.dataframe(_as_text(busiest), hide_index=True, column_config=names, height=283)
+        st.dataframe(_as_text(busiest), hide_index=True, column_config=_ROW_COLUMNS, height=283)
     with choice, refusals():
         typed = replace(attribute(trial, "line"), value=trial.line or str(busiest.line.iloc[0]))
         line = read_whole_number(text_field("The row’s line in the file", typed), "The row’s line", 1)
@@ -153,7 +176,13 @@ def _probabilities(trial: Trial, diagnosis: Diagnosis) -> None:
 VIEWS = {
     "Mistakes": _mistakes,
     "Probabilities": _probabilities,
-    "Weights": _weights,
+    "Weights": _weights_or_vectors,
     "The dual, β": _dual,
     "A row’s subproblem": _subproblem,
 }
+
+
+def view_titles(diagnosis: Diagnosis) -> dict[str, str]:
+    """The name in `VIEWS` behind each tab."""
+    titles = {"Weights": "Support vectors"} if diagnosis.model.kernel else {}
+    return {titles.get(name, name): name for name in VIEWS}

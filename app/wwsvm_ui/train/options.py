@@ -6,14 +6,20 @@ from typing import Any
 
 import streamlit as st
 
-from wwsvm_core.experiments.grids import format_C
+from wwsvm_core.experiments.grids import format_C, read_float
+from wwsvm_core.experiments.names import KERNEL_NAMES
+from wwsvm_core.model.kernels import gamma_of, width_of
 from wwsvm_core.model.quality import METRICS
 from wwsvm_core.support.errors import InputError
-from wwsvm_core.training.settings import OPTIONS, Settings
+from wwsvm_core.training.settings import KERNEL_OPTIONS, OPTIONS, Settings
 from wwsvm_ui.visit.visit import visitors
-from wwsvm_ui.widgets.fields import Binding, menu, text_field
+from wwsvm_ui.widgets.fields import Binding, attribute, menu, text_field
 
 MOST_EPOCHS = 50_000  # Visitors share the server.
+_WIDTH_HINT = "How far a row’s influence reaches, in prepared features: 1/√gamma. A smaller one bends more."
+_WIDTHS = 1e-100, 1e100
+# What each kernel makes no use of. Those controls are neither shown nor read.
+_UNUSED = {"linear": set(KERNEL_OPTIONS) - {"kernel"}, "rbf": {"degree", "coef0"}, "poly": set()}
 
 
 class ModelOptions:
@@ -25,6 +31,15 @@ class ModelOptions:
             for name, option in OPTIONS.items()
             if option.of_model
         }
+        self.width = ""  # It stands in for gamma with the RBF kernel.
+
+    def gamma_of_width(self) -> float | str:
+        if not self.width.strip():
+            return Settings.gamma
+        width = read_float(self.width, "Width")
+        if not _WIDTHS[0] <= width <= _WIDTHS[1]:
+            raise InputError(f"Width must be between {_WIDTHS[0]:g} and {_WIDTHS[1]:g}.")
+        return gamma_of(width)
 
 
 class TypedOptions:
@@ -43,31 +58,43 @@ class TypedOptions:
         texts = self._texts(name)
         return Binding(f"{self._form}_{name}", texts[name], partial(texts.__setitem__, name))
 
-    def draw_model(self) -> None:
+    @property
+    def kernel(self) -> str:
+        return self._texts("kernel")["kernel"]
+
+    def _in_use(self, without: Collection[str]) -> list[str]:
+        return [name for name in self._names if name not in {*without, *_UNUSED[self.kernel]}]
+
+    def draw_model(self, without: Collection[str] = ()) -> None:
         with st.popover("The model"):
-            for name in self._names:
+            for name in self._in_use(without):
                 if name not in self._own:
                     self._draw(name)
 
     def draw(self, without: Collection[str] = ()) -> None:
         """A control for each of its own options, except those that the page places itself."""
-        for name in self._own:
-            if name not in without:
+        for name in self._in_use(without):
+            if name in self._own:
                 self._draw(name)
 
     def _draw(self, name: str) -> None:
         option = OPTIONS[name]
-        if option.choices:
-            choices = {METRICS.get(choice, choice): choice for choice in option.choices}
+        if name == "gamma" and self.kernel == "rbf":
+            width = attribute(visitors(ModelOptions), "width")
+            text_field("Width", width, placeholder="automatic", hint=_WIDTH_HINT)
+        elif option.choices:
+            choices = {(METRICS | KERNEL_NAMES).get(choice, choice): choice for choice in option.choices}
             menu(option.label, self.binding(name), choices, hint=option.meaning)
         else:
             text_field(option.label, self.binding(name), hint=option.meaning)
 
+    def _read(self, name: str) -> Any:
+        if name == "gamma" and self.kernel == "rbf":
+            return visitors(ModelOptions).gamma_of_width()
+        return OPTIONS[name].read(self._texts(name)[name], OPTIONS[name].label)
+
     def settings(self, without: Collection[str] = ()) -> Settings:
-        names = [name for name in self._names if name not in without]
-        settings = Settings(
-            **{name: OPTIONS[name].read(self._texts(name)[name], OPTIONS[name].label) for name in names}
-        )
+        settings = Settings(**{name: self._read(name) for name in self._in_use(without)})
         if settings.max_epochs > MOST_EPOCHS:
             raise InputError(f"{OPTIONS['max_epochs'].label} must be at most {MOST_EPOCHS} in the app.")
         return settings
@@ -75,7 +102,10 @@ class TypedOptions:
     def show(self, settings: Settings) -> None:
         """A number that is not set keeps its text."""
         for name in self._names:
-            if (value := getattr(settings, name)) is not None or OPTIONS[name].choices:
+            value = getattr(settings, name)
+            if name == "gamma" and settings.kernel == "rbf":
+                visitors(ModelOptions).width = "" if isinstance(value, str) else f"{width_of(value):g}"
+            elif value is not None or OPTIONS[name].choices:
                 self._texts(name)[name] = _as_text(name, value)
 
 
@@ -91,9 +121,15 @@ def describe(settings: Settings, usual: Mapping[str, Any]) -> list[str]:
     """The stopping rule, the seed, and whichever other option differs from its `usual` value."""
     decay = settings.gap_decay
     rule = f"gap ≤ {settings.tol:g} × primal" if decay is None else f"δ = {decay:g}"
+    kernel, described = [], {"C", "tol", "gap_decay", "seed", "kernel"}
+    if settings.kernel != "linear":
+        kernel = [f"{KERNEL_NAMES[settings.kernel]} kernel"]
+    if settings.kernel == "rbf" and not isinstance(settings.gamma, str):
+        kernel[0] += f" of width {width_of(settings.gamma):.3g}"
+        described.add("gamma")
     unusual = [
         f"{OPTIONS[name].label.lower()} {_as_text(name, getattr(settings, name)).replace('_', ' ')}"
         for name, value in usual.items()
-        if name not in ("C", "tol", "gap_decay", "seed") and getattr(settings, name) != value
+        if name not in described and getattr(settings, name) != value
     ]
-    return [rule, f"seed {settings.seed}", *unusual]
+    return [*kernel, rule, f"seed {settings.seed}", *unusual]

@@ -14,7 +14,7 @@ from wwsvm_core.model.quality import METRICS
 from wwsvm_core.support.wording import Caution, counted
 from wwsvm_ui.train.balancing import offer_balancing
 from wwsvm_ui.train.controls import run_again
-from wwsvm_ui.train.model_views import VIEWS
+from wwsvm_ui.train.model_views import VIEWS, view_titles
 from wwsvm_ui.train.notebook import run_notebook
 from wwsvm_ui.train.trials import Trial, Trials
 from wwsvm_ui.widgets.downloads import download_button
@@ -40,7 +40,7 @@ def show_results(trials: Trials, trial: Trial, contest: Race) -> None:
             _scores(trial, diagnosis)
         show_verdict(_verdict(diagnosis), diagnosis.notes, tested=diagnosis.test is not None)
         offer_balancing(diagnosis.notes, trial.settings, partial(run_again, trial))
-    tab = tabs("View", attribute(trials, "tab"), [*VIEWS, "Compare runs"])
+    tab = tabs("View", attribute(trials, "tab"), view_titles(diagnosis) | {"Compare runs": "Compare runs"})
     with st.container(key="train_view"):
         if tab in VIEWS:
             VIEWS[tab](trial, diagnosis)

@@ -9,7 +9,7 @@ import pandas as pd
 from wwsvm_core.experiments.calibration import calibrated, fit_calibration
 from wwsvm_core.experiments.diagnosis import Diagnosis, diagnose
 from wwsvm_core.experiments.grids import format_C
-from wwsvm_core.experiments.names import SOLVER_NAMES
+from wwsvm_core.experiments.names import KERNEL_NAMES, SOLVER_NAMES
 from wwsvm_core.experiments.racing import Race, race
 from wwsvm_core.figures.race_player.updates import race_update
 from wwsvm_core.model.probabilities import Calibration
@@ -34,6 +34,11 @@ class EarlierTrial:
     settings: Settings
     curves: dict[str, Any]  # as the race player takes them
     standings: pd.DataFrame
+
+    @property
+    def name(self) -> str:
+        kernel = "" if self.settings.kernel == "linear" else f", {KERNEL_NAMES[self.settings.kernel]}"
+        return f"run {self.number}, C = {format_C(self.settings.C)}{kernel}"
 
 
 @dataclass
@@ -128,7 +133,7 @@ class Trials:
     def overlays(self) -> dict[str, dict[str, Any]]:
         """The earlier runs on the current run's file or sample. Other data have other objectives."""
         return {
-            f"run {run.number}, C = {format_C(run.settings.C)}": run.curves
+            run.name: run.curves
             for run in self.earlier
             if self.current and run.origin == self.current.data.origin
         }

@@ -1,13 +1,13 @@
 """The Tune page's settings, and the search that they start."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
 
 from wwsvm_core.experiments.folds import FOLDS
-from wwsvm_core.experiments.grids import PAPER_GRID, format_C, read_floats
+from wwsvm_core.experiments.grids import format_C, read_floats, usual_grid
 from wwsvm_core.experiments.tuning import Tuning, tune
 from wwsvm_core.subproblem.exact import read_whole_number
 from wwsvm_core.training.settings import Settings, options_of
@@ -22,13 +22,16 @@ from wwsvm_ui.widgets.progress import start_job, stop_button
 
 _CAP = "Seconds that each comparison may take"
 _FIRST_OPTIONS = {name: value for name, value in options_of(tune).items() if name != "solver"}
+_FIRST_OPTIONS["gamma"] = Settings.gamma
+# Up to these sizes, a search of the RBF kernel takes seconds and not minutes.
+_FEW_ROWS, _FEW_FEATURES = 2500, 500
 
 
 @dataclass(frozen=True)
 class TuningRun:
     data: ChosenData
     settings: Settings
-    keywords: dict[str, Any]  # the other arguments of `tune`
+    keywords: dict[str, Any]  # the other arguments of `tune`, which win over the settings
     job: Job[Tuning]
 
     @property
@@ -42,16 +45,35 @@ class TuningRun:
 class TuneForm:
     """The controls, as typed, and the last search."""
 
-    grid: str = ", ".join(map(format_C, PAPER_GRID))
+    grid: str | None = None  # Until it is typed, it follows the kernel.
+    try_rbf: bool | None = None  # Until it is chosen, it follows the data's size.
+    search_width: bool = True
     baselines: bool = True
     folds: str = str(FOLDS)
     time_cap: str = "20"
     options: TypedOptions = field(default_factory=lambda: TypedOptions("TuneForm", _FIRST_OPTIONS))
     run: TuningRun | None = None
 
-    def keywords(self) -> dict[str, Any]:
-        return {
-            "Cs": read_floats(self.grid, "C"),
+    @property
+    def usual_grid(self) -> str:
+        return ", ".join(map(format_C, usual_grid(self.options.kernel)))
+
+    def tries_rbf(self, data: ChosenData | None) -> bool:
+        few = data is not None and len(data.train) <= _FEW_ROWS and data.train.X.shape[1] <= _FEW_FEATURES
+        return few if self.try_rbf is None else self.try_rbf
+
+    @property
+    def searched(self) -> list[str]:
+        """The options that the search finds, so that what was typed for them plays no part."""
+        return ["gamma"] if self.options.kernel == "rbf" and self.search_width else []
+
+    def keywords(self, data: ChosenData | None) -> dict[str, Any]:
+        keywords: dict[str, Any] = dict.fromkeys(self.searched)
+        if self.options.kernel == "linear" and self.tries_rbf(data):
+            keywords = {"kernel": ["linear", "rbf"], "gamma": None}
+        if self.grid is not None and self.grid != self.usual_grid:
+            keywords["Cs"] = read_floats(self.grid, "C")
+        return keywords | {
             "folds": read_whole_number(self.folds, "Folds", 2, 20),
             "baselines": self.baselines,
             "time_cap": read_whole_number(self.time_cap, _CAP, 1, 600),
@@ -59,7 +81,7 @@ class TuneForm:
 
     def start(self, data: ChosenData, settings: Settings, keywords: dict[str, Any]) -> None:
         def work(publish: Callable[[Tuning], None]) -> Tuning:
-            return tune(data.train, callback=publish, **keywords, **settings.keywords_for(tune))
+            return tune(data.train, callback=publish, **settings.keywords_for(tune) | keywords)
 
         self.run = TuningRun(data, settings, keywords, start_job("tune", work))
 
@@ -71,9 +93,15 @@ class TuneForm:
 def search_controls(data: ChosenData | None) -> TuningRun | None:
     form = visitors(TuneForm)
     with st.container(horizontal=True, vertical_alignment="center"):
-        symbol_field("C", attribute(form, "grid"))
+        grid = form.usual_grid if form.grid is None else form.grid
+        symbol_field("C", replace(attribute(form, "grid"), value=grid))
+        if form.options.kernel == "linear":
+            try_rbf = replace(attribute(form, "try_rbf"), value=form.tries_rbf(data))
+            toggle("Try an RBF kernel too", try_rbf, hint="Its boundaries bend. It takes longer.")
+        elif form.options.kernel == "rbf":
+            toggle("Search the width", attribute(form, "search_width"), hint="Or set it under The model.")
         toggle("Compare with scikit-learn", attribute(form, "baselines"))
-        form.options.draw_model()
+        form.options.draw_model(without=form.searched)
         with st.popover("More"):
             text_field("Folds", attribute(form, "folds"))
             text_field(_CAP, attribute(form, "time_cap"))
@@ -82,7 +110,7 @@ def search_controls(data: ChosenData | None) -> TuningRun | None:
         stop_place = st.container(width="content")
 
     with st.container(), refusals():
-        settings, keywords = form.options.settings(), form.keywords()
+        settings, keywords = form.options.settings(without=form.searched), form.keywords(data)
         if started and data:
             form.start(data, settings, keywords)
     with stop_place:

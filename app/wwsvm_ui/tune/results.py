@@ -3,13 +3,16 @@
 import math
 from functools import partial
 
+import pandas as pd
 import streamlit as st
 
 from wwsvm_core import figures
 from wwsvm_core.experiments.grids import format_C
 from wwsvm_core.experiments.laps import format_seconds
-from wwsvm_core.experiments.names import OUR_MODEL
+from wwsvm_core.experiments.names import KERNEL_NAMES
 from wwsvm_core.experiments.tuning import Tuning
+from wwsvm_core.figures.tuning import rbf_means
+from wwsvm_core.model.kernels import width_of
 from wwsvm_core.model.quality import METRICS
 from wwsvm_ui.data.choice import Choice
 from wwsvm_ui.train.balancing import offer_balancing
@@ -28,7 +31,9 @@ def show_search(search: TuningRun) -> None:
     job, found = search.job, search.job.value
     with st.container():
         last = found.scores.iloc[-1] if found else None
-        text = "" if last is None else f"Last fit: {last.model}, C = {format_C(last.C)}, fold {last.fold}."
+        text = (
+            "" if last is None else f"Last fit: {last.model}, C = {_values(last, found)}, fold {last.fold}."
+        )
         show_progress(job, found.progress if found else 0.0, text)
         if found and job.state == "done":
             show_verdict(found.verdict, found.notes, tested=True)
@@ -41,31 +46,39 @@ def show_search(search: TuningRun) -> None:
     curves, table = st.columns([3, 2], gap="medium")
     with curves:
         chart(figures.cross_validation(found), key="tune_curves", uirevision=job.started, height=360)
+        if not rbf_means(found).empty:
+            chart(figures.kernel_grid(found), key="tune_grid", uirevision=job.started, height=320)
     with table:
         st.markdown(escape_markdown(search.description))
         _best_table(found)
         if not job.active:
             _next_steps(search, found)
-        elif (found.scores.model != OUR_MODEL).any():
+        elif not found.scores.model.isin(found.kernels).all():
             st.markdown(
                 f"The best C is **{format_C(found.best_C)}**. "
                 "To refit without the comparison, press **Stop**."
             )
 
 
+def _values(row: pd.Series, found: Tuning) -> str:
+    """Its C, and its width if it has one."""
+    has_width = "rbf" in found.kernels.values() and not math.isnan(row.gamma)
+    return format_C(row.C) + (f", width {width_of(row.gamma):.3g}" if has_width else "")
+
+
 def _best_table(found: Tuning) -> None:
     rows = [
-        f"| {row.model} | {format_C(row.C)} | {getattr(row, found.metric):.1%}"
+        f"| {row.model} | {_values(row, found)} | {getattr(row, found.metric):.1%}"
         + ("" if math.isnan(row.spread) else f" ± {100 * row.spread:.1f}")
         + f" | {format_seconds(row.search_seconds)}, {row.fits} fits |"
-        for row in found.best.itertuples()
+        for _, row in found.best.iterrows()
     ]
     heading = f"| model | best C | {METRICS[found.metric]} ± sd | whole search |"
     st.markdown("\n".join([heading, "| - | - | - | - |", *rows]))
     if quality := found.quality:
         ours = found.best.iloc[0]
         st.markdown(
-            f"At its best C, {OUR_MODEL} has an accuracy of {ours.accuracy:.1%} and a balanced accuracy of "
+            f"At its best C, {ours.model} has an accuracy of {ours.accuracy:.1%} and a balanced accuracy of "
             f"{ours.balanced_accuracy:.1%}. "
             f"The commonest class has {quality.commonest_share:.1%} of the rows."
         )
@@ -73,12 +86,18 @@ def _best_table(found: Tuning) -> None:
 
 def _next_steps(search: TuningRun, found: Tuning) -> None:
     with st.container(horizontal=True):
-        refit = button(f"Refit at C = {format_C(found.best_C)}", key="refit", primary=True)
+        chosen, *others = (row for _, row in found.best.iterrows() if row.model in found.kernels)
+        refit = None
+        if button(f"Refit at C = {_values(chosen, found)}", key="refit", primary=True):
+            refit = chosen.model
+        for other in others:
+            if button(f"Refit {KERNEL_NAMES[found.kernels[other.model]]} instead", key="refit_other"):
+                refit = other.model
         offer_balancing(found.notes, search.settings, partial(visitors(TuneForm).search_again, search))
         name = file_name(search.data.stem, "cross-validation", ending="csv")
         download_button("Scores", name, lambda: csv_with_source(found.scores, search.description))
     if refit:
-        settings = search.settings.for_refit(found.best_C)
+        settings = found.settings_to_refit(refit)
         choice = visitors(Choice)
         if choice.picked is None and (sample := search.data.recipe.sample):
             choice.pick(choice.sample(sample))  # Train would show its own first sample.

@@ -17,7 +17,7 @@ from wwsvm_core.support.memory import release_memory
 from wwsvm_ui.visit.visit import MINUTES_KEPT, end_visits, hold_jobs_of_closed_tabs
 
 TIDYING_SECONDS = 2.0
-_COMPILE = "from wwsvm_core.training.run import compile_all; compile_all()"
+_COMPILE = "from wwsvm_core.training import run; run.compile_all(); run.compile_all_with_kernel()"
 
 
 def _warm_up() -> None:
