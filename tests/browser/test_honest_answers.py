@@ -40,6 +40,7 @@ def test_texts_are_tuned_with_balanced_classes_and_the_download_is_the_commands(
     page.goto(f"{server}/tune")
     upload(page, tmp_path / "tickets.csv", "150 rows")
     page.get_by_role("checkbox", name="Compare with scikit-learn").uncheck()
+    page.get_by_role("checkbox", name="Try an RBF kernel too").uncheck()
     press(page, "The model")
     page.get_by_role("combobox", name="Class weights").select_option("balanced")
     page.get_by_role("combobox", name="Metric").select_option("balanced accuracy")
@@ -81,6 +82,7 @@ def test_a_useless_model_is_never_green_and_one_press_balances_it(page, server, 
 
     page.get_by_role("link", name="Tune").click()
     page.get_by_role("checkbox", name="Compare with scikit-learn").uncheck()
+    page.get_by_role("checkbox", name="Try an RBF kernel too").uncheck()
     press(page, "Start")
     expect(caution).to_contain_text("The best C")
     expect(green_banners(page)).to_have_count(0)

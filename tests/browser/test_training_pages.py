@@ -78,6 +78,7 @@ def test_messages_name_the_controls(page, server):
 def test_penguins_from_the_upload_to_the_command_line(page, server, tmp_path):
     page.goto(f"{server}/tune")
     upload(page, PENGUINS, "344 rows")
+    page.get_by_role("checkbox", name="Try an RBF kernel too").uncheck()
     press(page, "Start")
     expect(page.get_by_text("To refit without the comparison")).to_be_visible()
     press(page, "Stop")

@@ -160,6 +160,12 @@ def test_the_explanation_follows_the_result(shark, features, said, not_said):
     assert re.search(said, sentence) and not_said not in sentence
 
 
+def test_with_a_kernel_the_explanation_counts_rows_and_not_features():
+    level = laps(1, 1, 1)
+    assert "scores of all 2,000 rows" in explain(level, level, 3, 180, kernel_rows=2000)
+    assert "features" not in explain(level, level, 3, 180, kernel_rows=100)
+
+
 def test_only_a_finished_race_of_both_is_explained():
     assert race(X, y).explanation
     assert not race(X, y, solvers=["walrus", "fast"]).explanation

@@ -137,7 +137,7 @@ def support_counts(diagnosis: Diagnosis) -> go.Figure:
     kinds = {
         "on a margin": (support & ~at_C, MIDDLE, ""),
         "past one (a β at C)": (at_C, AT_C, "/"),
-        "no support vector": (~support, AT_ZERO, "."),
+        "no support vector": (~support, translucent(AT_ZERO, 0.35), ""),
     }
     sizes = support.groupby(rows.label).sum()
     labels = sizes.nlargest(MOST_CLASSES).index[::-1]

@@ -34,6 +34,8 @@ def show_search(search: TuningRun) -> None:
         text = (
             "" if last is None else f"Last fit: {last.model}, C = {_values(last, found)}, fold {last.fold}."
         )
+        if found and not set(found.kernels) <= set(found.scores.model):
+            text += " Next is the RBF kernel. After an install, its solver is first compiled, once."
         show_progress(job, found.progress if found else 0.0, text)
         if found and job.state == "done":
             show_verdict(found.verdict, found.notes, tested=True)
