@@ -70,8 +70,8 @@ def _fit(model: str, C: float, fold: Fold, settings: Settings) -> Score:
     if model in KERNEL_BASELINES:
         kernel = {name: getattr(settings, name) for name in KERNEL_OPTIONS}
         classifier = KERNEL_BASELINES[model][0](C=C, **kernel)
-        if sparse.issparse(X) and is_best_dense(X):  # as our solver holds such rows
-            X, scoring_X = X.toarray(), scoring_X.toarray()
+        if not isinstance(X, np.ndarray) and is_best_dense(X):  # as our solver holds such rows
+            X, scoring_X = X.toarray(), sparse.csr_array(scoring_X).toarray()
     else:
         classifier = BASELINES[model][0](C=C, fit_intercept=False, random_state=settings.seed % 2**32)
     weights = None
