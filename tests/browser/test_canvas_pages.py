@@ -167,6 +167,7 @@ def test_points_are_placed_once_each_and_outlast_a_reload_and_a_cut(page, server
     page.keyboard.press("PageDown")
     page.reload()
     expect(page.get_by_text("Epoch 1, visit 1 of 4")).to_be_visible()
+    canvas.expect_points(4)  # The page's scripts come after its text.
     connection.drop()
     page.keyboard.press("PageDown")
     expect_address(page, r";2\.125,1,square&C=1&offset=1&step=2$")

@@ -63,6 +63,7 @@ def test_the_chosen_model_and_tab_last_and_predict_uses_that_model(page, server,
     assert load_model(download(page, "Model", tmp_path)).training["solver"] == "shark"
     page.get_by_role("link", name="Predict").click()
     expect(page.get_by_text("Shark’s model from run 1")).to_be_visible()
+    upload(page, PENGUINS, re.compile(r"was trained on 27\d of these rows"), "Upload new rows")
 
 
 def test_messages_name_the_controls(page, server):

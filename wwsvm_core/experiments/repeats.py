@@ -6,19 +6,22 @@ from itertools import pairwise
 import numpy as np
 
 from wwsvm_core.data.dataset import Dataset
+from wwsvm_core.data.preparing.preparation import NewRows
 from wwsvm_core.support.matrices import as_matrix
 from wwsvm_core.support.wording import Caution
 
 _MANY = 0.1  # of the test rows
 
 
-def repeated_rows(train: Dataset, test: Dataset) -> np.ndarray:
+def repeated_rows(train: Dataset, test: Dataset | NewRows) -> np.ndarray:
     """Whether each test row has the features and the label of some training row."""
     seen = set(_row_hashes(train))
-    return np.array([row in seen for row in _row_hashes(test)])
+    return np.array([row in seen for row in _row_hashes(test)], dtype=bool)
 
 
-def _row_hashes(data: Dataset) -> Iterator[int]:
+def _row_hashes(data: Dataset | NewRows) -> Iterator[int]:
+    if data.y is None:
+        return iter(())
     X = as_matrix(data.X)
     if isinstance(X, np.ndarray):
         rows = (row.tobytes() for row in X)

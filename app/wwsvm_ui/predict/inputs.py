@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import streamlit as st
 
+from wwsvm_core.data.dataset import Dataset
 from wwsvm_core.experiments.names import SOLVER_NAMES
+from wwsvm_core.experiments.repeats import repeated_rows
 from wwsvm_core.model.file import load_model
 from wwsvm_core.model.model import Model
 from wwsvm_core.model.predictions import Predictions
@@ -23,6 +25,7 @@ class NamedModel(NamedTuple):
     model: Model
     source: str  # plain text
     identity: object
+    trained_on: Dataset | None = None  # A file does not hold its training rows.
 
 
 @dataclass
@@ -56,7 +59,7 @@ class PredictionInputs:
         source = (
             f"{SOLVER_NAMES[result.solver]}’s model from run {trial.number} on Train: {trial.description}"
         )
-        return NamedModel(diagnosis.model_to_share, source, (source, len(result.history)))
+        return NamedModel(diagnosis.model_to_share, source, (source, len(result.history)), trial.data.train)
 
     def predictions(self, model: NamedModel, rows: RowsFile) -> Predictions:
         def predict() -> Predictions:
@@ -65,6 +68,14 @@ class PredictionInputs:
 
         key = model.identity, rows.identity, rows.keywords
         return self._memo.once(rows.identity, key, predict, size=len(rows.file.data))
+
+    def training_rows_among(self, model: NamedModel, rows: RowsFile) -> int:
+        """How many of the labelled rows trained the model, as far as that is known."""
+        train, read = model.trained_on, self.predictions(model, rows).rows
+        if train is None or not len(read.lines):
+            return 0
+        key = model.identity, rows.identity, rows.keywords
+        return self._memo.once("repeats", key, lambda: int(repeated_rows(train, read).sum()))
 
     def offer_rows(self, file: File) -> None:
         self.new_rows = RowsFile(file)

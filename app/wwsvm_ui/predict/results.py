@@ -7,7 +7,7 @@ from wwsvm_core.data.formats.contents import distinct_names
 from wwsvm_core.experiments.grids import format_C
 from wwsvm_core.figures.probabilities import reliability_figure
 from wwsvm_core.model.predictions import Predictions
-from wwsvm_core.support.wording import counted, listed
+from wwsvm_core.support.wording import Caution, counted, listed
 from wwsvm_ui.data.source import RowsFile
 from wwsvm_ui.predict.inputs import NamedModel, PredictionInputs
 from wwsvm_ui.widgets.chart import chart
@@ -37,6 +37,9 @@ def show_predictions(inputs: PredictionInputs, model: NamedModel, rows: RowsFile
     answers = found.answers
     verdict = f"Predicted {counted(len(answers), 'row')} of {name}. {found.accuracy_sentence}"
     notes = [*found.rows.notes, *found.faults, *found.renaming_notes]
+    if seen := inputs.training_rows_among(model, rows):
+        flattery = "so this accuracy flatters it. The Train page has its score on rows that it never saw."
+        notes.insert(0, Caution(f"The model was trained on {seen:,} of these rows, {flattery}"))
     show_verdict(verdict, notes, tested=False)  # These may be the very rows that it was trained on.
     with st.container(horizontal=True, vertical_alignment="center"):
         download_button(

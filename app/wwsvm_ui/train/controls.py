@@ -11,7 +11,7 @@ from wwsvm_core.experiments.race_presets import FIRST_RACE, SHARK_WINS, RacePres
 from wwsvm_core.experiments.racing import race
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.training.settings import OPTIONS, Settings, options_of
-from wwsvm_ui.data.choice import Choice
+from wwsvm_ui.data.choice import Choice, for_this_file
 from wwsvm_ui.data.picker import start_button
 from wwsvm_ui.data.source import ChosenData
 from wwsvm_ui.train.options import TypedOptions
@@ -64,8 +64,13 @@ def _is_synthetic(data: ChosenData | None) -> bool:
 
 
 def trial_controls(data: ChosenData | None) -> None:
-    form, trials = visitors(TrainForm), visitors(Trials)
-    with st.container(horizontal=True, vertical_alignment="center"):
+    form, trials = for_this_file(TrainForm), visitors(Trials)
+    # Both are made first: between Start and its job, any drawing could end the run and lose the press.
+    controls, refusal = (
+        st.container(horizontal=True, vertical_alignment="center"),
+        st.container(key="train_refusal"),
+    )
+    with controls:
         symbol_field("C", form.options.binding("C"), width=105, hint=OPTIONS["C"].meaning)
         rule = replace(attribute(form, "rule"), value=form.rule_for(data))
         menu("Stopping rule", rule, _RULES, width=225, look="bare")
@@ -75,19 +80,18 @@ def trial_controls(data: ChosenData | None) -> None:
         with st.popover("More"):
             form.options.draw(without=["C", *_RULES.values()])
         started = start_button(enabled=data is not None)
-        stop_place = st.container(width="content")
 
-    with st.container(key="train_refusal"), refusals():
+    with refusal, refusals():
         settings = form.settings(data)
         if started and data:
             trials.start(data, settings, form.solvers_for(data))
-    with stop_place:
+    with controls:
         stop_button(trials.current.job if trials.current else None)
 
 
 def run_again(trial: Trial, settings: Settings) -> None:
     """On the same rows, with the controls showing what was changed."""
-    visitors(TrainForm).show(settings, trial.data)
+    for_this_file(TrainForm).show(settings, trial.data)
     visitors(Trials).start(trial.data, settings, trial.solvers, trial.folds)
 
 
@@ -97,7 +101,7 @@ def preset_buttons() -> None:
 
 
 def _run_preset(preset: RacePreset) -> None:
-    choice, form = visitors(Choice), visitors(TrainForm)
+    choice, form = visitors(Choice), for_this_file(TrainForm)
     source = choice.sample(preset.sample)
     source.forget_options()
     source.classes = str(preset.classes)

@@ -12,7 +12,7 @@ from wwsvm_core.model.kernels import gamma_of, width_of
 from wwsvm_core.model.quality import METRICS
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.training.settings import KERNEL_OPTIONS, OPTIONS, Settings
-from wwsvm_ui.visit.visit import visitors
+from wwsvm_ui.data.choice import for_this_file
 from wwsvm_ui.widgets.fields import Binding, attribute, menu, text_field
 
 MOST_EPOCHS = 50_000  # Visitors share the server.
@@ -52,7 +52,7 @@ class TypedOptions:
         }
 
     def _texts(self, name: str) -> dict[str, str]:
-        return self._own if name in self._own else visitors(ModelOptions).texts
+        return self._own if name in self._own else for_this_file(ModelOptions).texts
 
     def binding(self, name: str) -> Binding[str]:
         texts = self._texts(name)
@@ -80,7 +80,7 @@ class TypedOptions:
     def _draw(self, name: str) -> None:
         option = OPTIONS[name]
         if name == "gamma" and self.kernel == "rbf":
-            width = attribute(visitors(ModelOptions), "width")
+            width = attribute(for_this_file(ModelOptions), "width")
             text_field("Width", width, placeholder="automatic", hint=_WIDTH_HINT)
         elif option.choices:
             choices = {(METRICS | KERNEL_NAMES).get(choice, choice): choice for choice in option.choices}
@@ -90,7 +90,7 @@ class TypedOptions:
 
     def _read(self, name: str) -> Any:
         if name == "gamma" and self.kernel == "rbf":
-            return visitors(ModelOptions).gamma_of_width()
+            return for_this_file(ModelOptions).gamma_of_width()
         return OPTIONS[name].read(self._texts(name)[name], OPTIONS[name].label)
 
     def settings(self, without: Collection[str] = ()) -> Settings:
@@ -104,7 +104,7 @@ class TypedOptions:
         for name in self._names:
             value = getattr(settings, name)
             if name == "gamma" and settings.kernel == "rbf":
-                visitors(ModelOptions).width = "" if isinstance(value, str) else f"{width_of(value):g}"
+                for_this_file(ModelOptions).width = "" if isinstance(value, str) else f"{width_of(value):g}"
             elif value is not None or OPTIONS[name].choices:
                 self._texts(name)[name] = _as_text(name, value)
 

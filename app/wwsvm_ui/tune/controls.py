@@ -92,7 +92,9 @@ class TuneForm:
 
 def search_controls(data: ChosenData | None) -> TuningRun | None:
     form = visitors(TuneForm)
-    with st.container(horizontal=True, vertical_alignment="center"):
+    # Both are made first: between Start and its job, any drawing could end the run and lose the press.
+    controls, refusal = st.container(horizontal=True, vertical_alignment="center"), st.container()
+    with controls:
         grid = form.usual_grid if form.grid is None else form.grid
         symbol_field("C", replace(attribute(form, "grid"), value=grid))
         if form.options.kernel == "linear":
@@ -107,12 +109,11 @@ def search_controls(data: ChosenData | None) -> TuningRun | None:
             text_field(_CAP, attribute(form, "time_cap"))
             form.options.draw()
         started = start_button(enabled=data is not None)
-        stop_place = st.container(width="content")
 
-    with st.container(), refusals():
+    with refusal, refusals():
         settings, keywords = form.options.settings(without=form.searched), form.keywords(data)
         if started and data:
             form.start(data, settings, keywords)
-    with stop_place:
+    with controls:
         stop_button(form.run.job if form.run else None)
     return form.run

@@ -14,7 +14,7 @@ from wwsvm_core.experiments.tuning import Tuning
 from wwsvm_core.figures.tuning import rbf_means
 from wwsvm_core.model.kernels import width_of
 from wwsvm_core.model.quality import METRICS
-from wwsvm_ui.data.choice import Choice
+from wwsvm_ui.data.choice import Choice, for_this_file
 from wwsvm_ui.train.balancing import offer_balancing
 from wwsvm_ui.train.controls import TrainForm
 from wwsvm_ui.train.trials import Trials
@@ -103,6 +103,6 @@ def _next_steps(search: TuningRun, found: Tuning) -> None:
         choice = visitors(Choice)
         if choice.picked is None and (sample := search.data.recipe.sample):
             choice.pick(choice.sample(sample))  # Train would show its own first sample.
-        visitors(TrainForm).show(settings, search.data)
+        for_this_file(TrainForm).show(settings, search.data)
         visitors(Trials).start(search.data, settings, [settings.solver], search.keywords["folds"])
         st.switch_page("../pages/train.py")
