@@ -89,8 +89,7 @@ def _block_step(
 
 @inlined
 def _row_at(visits: np.ndarray, position: int) -> int:
-    visit = visits[min(position, len(visits) - 1)]
-    return max(visit, ~visit)
+    return visits[min(position, len(visits) - 1)]
 
 
 @inlined
@@ -112,14 +111,15 @@ def visit_rows(
     costs: np.ndarray,
     pairs: WorkingSet,
     visits: np.ndarray,
+    is_extra: np.ndarray,
     W: np.ndarray,
     safe: float,
     scales: np.ndarray,
     readings: Readings,
     work: StepWork,
 ) -> None:
-    """A visit is a row's number, or its complement ~i for an extra one that stays out of the readings."""
-    for position, visit in enumerate(visits):
+    """`visits` holds rows' numbers. A row's extra visits stay out of the readings."""
+    for position, i in enumerate(visits):
         # Rows come in random order, so ask early for what they need, each part once its address is known.
         far, soon = _row_at(visits, position + 2 * LOOK_AHEAD), _row_at(visits, position + LOOK_AHEAD)
         prefetch(pairs.starts, far)
@@ -137,10 +137,9 @@ def visit_rows(
             n_listed = _list_classes(pairs, following, labels[following], work)
             fetch_weights(rows, following, W, work.listed[:n_listed], work.row)
 
-        i = max(visit, ~visit)
         first, y = pairs.starts[i], labels[i]
         score_row(rows, i, W, work.listed[: _list_classes(pairs, i, y, work)], work.row)
-        if visit >= 0:
+        if not is_extra[position]:
             _review_pairs(pairs, i, y, costs[i], work.row.scores, safe, scales, readings)
 
         live = slice(first, pairs.ends[i])

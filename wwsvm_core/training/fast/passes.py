@@ -50,14 +50,16 @@ class Passes(ABC):
     def _descend(self, target_gap: Callable[[float], float], true_gap: float) -> float:
         """Return what the passes cost, in screenings."""
         n = self.problem.shape[0]
-        live_rows, visits = np.arange(n), np.empty(2 * n, np.int64)
+        live_rows, visits, is_extra = np.arange(n), np.empty(2 * n, np.int64), np.empty(2 * n, bool)
         screenings = 0.0
         while screenings < self.budget:
             seed = np.uint64(self.random.random_raw())
-            n_live, n_visits, n_pairs = plan_visits(self.pairs, self.readings.gains, live_rows, visits, seed)
+            n_live, n_visits, n_pairs = plan_visits(
+                self.pairs, self.readings.gains, live_rows, visits, is_extra, seed
+            )
             live_rows, cost = live_rows[:n_live], self.effort.one_pass(n_visits, n_pairs)
             screenings += cost / self.effort.screening
-            gap, target = self._one_pass(visits[:n_visits], cost), target_gap(self.dual)
+            gap, target = self._one_pass(visits[:n_visits], is_extra, cost), target_gap(self.dual)
             if gap <= TARGET_SHARE * target:
                 break
             # Near the target, or before the passes have cost enough beside it, a screening is wasted.
@@ -65,7 +67,7 @@ class Passes(ABC):
                 break
         return screenings
 
-    def _one_pass(self, visits: np.ndarray, cost: float) -> float:
+    def _one_pass(self, visits: np.ndarray, is_extra: np.ndarray, cost: float) -> float:
         """Return an estimate of the working set's gap."""
         problem, readings = self.problem, self.readings
         pushed = self.momentum.push(self.W, self.pairs, worthwhile=cost > PUSH_COST * self.W.size)
@@ -78,6 +80,7 @@ class Passes(ABC):
                 *data,
                 self.pairs,
                 visits[first : first + size],
+                is_extra[first : first + size],
                 self.W,
                 safe,
                 self.scales,

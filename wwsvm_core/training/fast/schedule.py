@@ -14,9 +14,17 @@ MOST_VISITS = 20.0
 
 @kernel
 def plan_visits(
-    pairs: WorkingSet, gains: np.ndarray, live_rows: np.ndarray, visits: np.ndarray, state: np.uint64
+    pairs: WorkingSet,
+    gains: np.ndarray,
+    live_rows: np.ndarray,
+    visits: np.ndarray,
+    is_extra: np.ndarray,
+    state: np.uint64,
 ) -> tuple[int, int, int]:
-    """Compact `live_rows` and fill `visits`. Return the numbers of live rows, visits and pairs visited."""
+    """Compact `live_rows` and fill `visits`. Return the numbers of live rows, visits and pairs visited.
+
+    `is_extra` marks all but one of a row's visits.
+    """
     n_live, total_gain = 0, 1e-300
     for i in live_rows:
         if pairs.ends[i] > pairs.starts[i]:
@@ -29,9 +37,8 @@ def plan_visits(
         if earned > 1:
             owed += min(earned, MOST_VISITS) - 1
         extra = int(owed)
-        visits[n_visits] = i
-        for place in range(n_visits + 1, n_visits + 1 + extra):
-            visits[place] = ~i
+        for place in range(n_visits, n_visits + 1 + extra):
+            visits[place], is_extra[place] = i, place > n_visits
         owed, n_visits = owed - extra, n_visits + 1 + extra
         n_pairs += (1 + extra) * (pairs.ends[i] - pairs.starts[i])
 
@@ -39,4 +46,5 @@ def plan_visits(
         state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
         q = ((state >> np.uint64(32)) * np.uint64(p + 1)) >> np.uint64(32)
         visits[p], visits[q] = visits[q], visits[p]
+        is_extra[p], is_extra[q] = is_extra[q], is_extra[p]
     return n_live, n_visits, n_pairs
