@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 import psutil
 
-PATIENCE = int(os.environ.get("WWSVM_PATIENCE", 60))  # Seconds. A first visit may compile kernels.
+PATIENCE = int(os.environ.get("WWSVM_PATIENCE", 120))  # Seconds. A first visit may compile kernels.
 
 
 @contextmanager

@@ -1,13 +1,17 @@
 import threading
 import time
 
+import numpy as np
 import pytest
 
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.interruption import checkpoint
 from wwsvm_core.support.memory import OverBudget
+from wwsvm_core.training.run import new_run
+from wwsvm_core.training.settings import Settings
 from wwsvm_ui.visit import jobs
 from wwsvm_ui.visit.jobs import Cores, Job
+from wwsvm_ui.widgets.progress import waiting_sentence
 
 
 def eventually(condition):
@@ -91,6 +95,13 @@ def test_a_job_waits_for_memory_while_others_run_and_is_told_when_none_do(start,
     eventually(lambda: patient.waits_for_memory)
     free.set()
     eventually(lambda: patient.value == "trained")
+
+
+def test_a_run_that_would_take_hours_says_so_on_its_page(start, monkeypatch):
+    monkeypatch.setattr("wwsvm_core.training.kernel.sizes.LONG_SECONDS", 0)
+    job = start(lambda _: new_run(np.eye(3), [0, 1, 2], Settings(kernel="rbf")))
+    eventually(lambda: job.state == "done")
+    assert "3 rows" in waiting_sentence(job)
 
 
 def test_a_paused_job_frees_its_core_and_goes_on_from_where_it_was(start, monkeypatch):

@@ -18,6 +18,7 @@ from wwsvm_core.model.provenance import row_marks
 from wwsvm_core.model.support_vectors import SupportVectors
 from wwsvm_core.model.weights import Weights
 from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.interruption import warn_at_the_start
 from wwsvm_core.support.memory import require_memory
 from wwsvm_core.training.advice import advice, given_names
 from wwsvm_core.training.certificate import certified_objectives
@@ -95,7 +96,7 @@ class Run:
             remedy = "Use a smaller cache (cache_size), fewer rows, or the linear kernel."
         require_memory(self.memory_needed, purpose, remedy)
         if problem.kernel and (warning := warning_of_length(problem, self.solver.name)):
-            warnings.warn(warning, stacklevel=2)
+            warn_at_the_start(warning)
 
     def start_from(self, start: Result) -> None:
         """Before the first epoch: resume a result on this very problem, or warm-start from another."""

@@ -54,6 +54,7 @@ class Job(Generic[Value]):
     def __init__(self, work: Callable[[Callable[[Value], None]], Value], cores: Cores) -> None:
         self.value: Value | None = None
         self.error: str | None = None
+        self.warning = ""  # such as that it will take hours
         self.started, self.identity = time.monotonic(), uuid4().hex
         self._cores, self._paused, self._cancelled, self._done = cores, False, False, False
         self.has_run, self.waits_for_memory, self._turn_ends = False, False, 0.0
@@ -98,6 +99,9 @@ class Job(Generic[Value]):
             self._paused = paused
             self._cores.changed.notify_all()
 
+    def _warn(self, message: str) -> None:
+        self.warning = self.warning or message
+
     def _publish(self, value: Value) -> None:
         self.value = value
         self._checkpoint()
@@ -137,7 +141,7 @@ class Job(Generic[Value]):
 
     def _run(self, work: Callable[[Callable[[Value], None]], Value]) -> None:
         try:
-            with supervised(self._checkpoint):
+            with supervised(self._checkpoint, self._warn):
                 self.value = self._once_there_is_memory(work)
             self._done = True
         except Cancelled:

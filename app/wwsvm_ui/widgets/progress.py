@@ -45,6 +45,8 @@ def _draw_live() -> None:
 
 def waiting_sentence(job: Job[Any]) -> str:
     """Why an active job has nothing to show yet, or is slow. Empty if there is no such reason."""
+    if job.warning:
+        return job.warning
     if job.value is None and job.waits_for_memory:
         return "Waiting for memory, which other runs are using."
     if job.value is None and job.place:
