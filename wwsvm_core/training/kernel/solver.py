@@ -1,7 +1,7 @@
 """`fast` with a kernel. A round surveys the scores, descends on a working set, and spreads the change.
 
-Rows of K are kept as float32, so the scores that rounds leave behind are only nearly right. An epoch is
-some rounds and then a certificate, which computes the scores afresh in float64.
+Rounds work in float32, so the scores that they leave behind are only nearly right. An epoch is some rounds
+and then a certificate, which computes in float64 every score that the objectives depend on.
 """
 
 from collections.abc import Callable
@@ -38,7 +38,7 @@ LEAST_BLOCK = 32  # rows, however small the cache
 REACH, MOST_REACH = 3, 0.1  # in typical KKT violations, and at most
 PART_SHARE = 0.1  # Of the target, for a working set that leaves much of the gap to the pairs outside it.
 BUDGET = 4  # A round's passes may cost this many times the rest of it.
-WORK_PER_CERTIFICATE = 8
+WORK_PER_CERTIFICATE, LEAST_WORK = 12, 2e8  # the latter in nanoseconds
 
 
 class KernelSolver(Passes):
@@ -96,15 +96,15 @@ class KernelSolver(Passes):
             while True:
                 spent += self._round(target_gap)
                 arrived = self.primal - self.dual <= target_gap(self.primal)
-                certificate = (
-                    np.count_nonzero(self.found.masses) ** 2 * self.gram.entry_cost
-                    + 40 * self.beta.size
-                    + 100 * CALLS
-                )
-                if arrived or self.scores.exact or epoch == 1 or spent >= WORK_PER_CERTIFICATE * certificate:
+                if arrived or self.scores.exact or epoch == 1 or spent >= self._work_per_epoch():
                     break
             self._certify(target_gap, arrived)
         return self.best
+
+    def _work_per_epoch(self) -> float:
+        """Enough that certificates are a small part of the time."""
+        certificate = np.count_nonzero(self.found.masses) ** 2 * self.gram.entry_cost + 40 * self.beta.size
+        return max(WORK_PER_CERTIFICATE * certificate, LEAST_WORK)
 
     def _round(self, target_gap: Callable[[float], float]) -> float:
         """Return its cost."""
