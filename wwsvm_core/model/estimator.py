@@ -114,7 +114,7 @@ class WWSVC(ClassifierMixin, BaseEstimator):
 
     def _keep(self, result: Result, marks: np.ndarray) -> None:
         for name in ("coef_", "_vectors", *_OF_A_KERNEL):  # The last fit may have had another kernel.
-            vars(self).pop(name, None)
+            self.__dict__.pop(name, None)
         weights = result.model.weights
         W = weights.W if isinstance(weights, Weights) else weights.coefficients
         W = np.diff(W, axis=1) if len(result.classes) == 2 else W

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from wwsvm_core.support.matrices import Matrix
 
@@ -53,7 +52,7 @@ def is_best_dense(X: Matrix) -> bool:
 
 
 def in_best_form(X: Matrix) -> Matrix:
-    return X.toarray() if sparse.issparse(X) and is_best_dense(X) else X
+    return X if isinstance(X, np.ndarray) or not is_best_dense(X) else X.toarray()
 
 
 def squared_lengths(X: Matrix) -> np.ndarray:

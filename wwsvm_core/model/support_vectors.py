@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -96,11 +97,12 @@ class _KernelRows:
         self.dense = isinstance(vectors, np.ndarray)
         vectors = self._scaled(vectors)
         self.lengths = squared_lengths(vectors) / 2
-        self.by_feature = vectors.T if self.dense else vectors.T.tocsr()
+        self.by_feature = vectors.T if isinstance(vectors, np.ndarray) else vectors.T.tocsr()
 
     def of(self, X: Matrix) -> np.ndarray:
         X = self._scaled(X)
-        products = X @ self.by_feature if self.dense else (X @ self.by_feature).toarray()
+        products: Any = X @ self.by_feature
+        products = products if self.dense else products.toarray()
         if self.kernel.name == "poly":
             return _power(products + self.kernel.coef0, self.kernel.degree)
         products -= self.lengths
@@ -115,7 +117,7 @@ class _KernelRows:
         """In the vectors' form, and such that a product of two rows needs no further factor."""
         if not self.dense:
             X = sparse.csr_array(X)
-        elif sparse.issparse(X):
+        elif not isinstance(X, np.ndarray):
             X = X.toarray()
         X = X if self.centre is None else X - self.centre
         factor = math.sqrt(2 * self.kernel.gamma if self.kernel.name == "rbf" else self.kernel.gamma)

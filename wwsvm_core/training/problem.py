@@ -68,11 +68,19 @@ class Problem:
         """Tells a resumed run from a warm start on another problem."""
         facts = [self.norms, self.given_labels, self.given_weights]
         if self.kernel:
-            facts += [_squared_norms(self.X), [self.kernel.gamma, self.kernel.degree, self.kernel.coef0]]
+            facts += [
+                _squared_norms(self.X),
+                np.array([self.kernel.gamma, self.kernel.degree, self.kernel.coef0]),
+            ]
         return self.C, zlib.crc32(np.concatenate(facts).data)
 
     def with_C(self, C: float) -> "Problem":
         return replace(self, C=_checked_C(C, self.given_weights))
+
+
+def kernel_rows_of(problem: Problem) -> KernelRows:
+    assert problem.kernel_rows is not None, "The problem is linear."
+    return problem.kernel_rows
 
 
 def make_problem(

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from wwsvm_core.model.model import Model
+from wwsvm_core.model.support_vectors import SupportVectors
 from wwsvm_core.model.weights import Weights
 
 
@@ -45,7 +46,10 @@ class Result:
     @property
     def support(self) -> np.ndarray:
         """The positions of the support vectors: the rows with some β above 0."""
-        return self.model.weights.rows if self.model.kernel else np.flatnonzero(np.diff(self.beta.indptr))
+        weights = self.model.weights
+        return (
+            weights.rows if isinstance(weights, SupportVectors) else np.flatnonzero(np.diff(self.beta.indptr))
+        )
 
     @property
     def gap(self) -> float:

@@ -209,7 +209,9 @@ class Settings:
     def of_model(cls, training: Mapping[str, Any]) -> Self:
         """From a model's training facts. A user's own solver gives the optimum that ours does."""
         options = {name: training[name] for name in OPTIONS if name in training}
-        return cls(**options | ({} if training.get("solver") in SOLVERS else {"solver": DEFAULT_SOLVER}))
+        if options.get("solver") not in SOLVERS:
+            options["solver"] = DEFAULT_SOLVER
+        return cls(**options)
 
     @classmethod
     def of_call(cls, function: Callable[..., Any], **options: Any) -> Self:

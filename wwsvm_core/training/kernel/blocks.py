@@ -121,7 +121,7 @@ class Blocks:
         members = np.zeros(class_starts[-1], np.uint32)  # The padding repeats row 0, and is never read back.
         members[self.places] = self.entry_rows
         self.cost = pieces_cost(cache.gram, counts, widths)
-        missing = np.count_nonzero(cache.slot_of[rows] == ABSENT)
+        missing = int(np.count_nonzero(cache.slot_of[rows] == ABSENT))
         gathering = gathering_cost(cache.gram, len(rows), missing, self.size)
         if len(rows) <= len(cache.values) and gathering < self.cost:
             self.cost = gathering

@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 from scipy import sparse
@@ -122,7 +122,7 @@ class Gram:
         for top in range(0, len(rows), height):
             part = slice(top, top + height)
             chosen = rows[part]
-            X, row_terms = self.X[chosen] if dense else None, self.terms[chosen]
+            X, row_terms = self.X[chosen] if dense else np.empty(0), self.terms[chosen]
             for first in range(0, n_columns, width):
                 checkpoint()
                 if dense:
@@ -150,8 +150,8 @@ class Gram:
 
     @cached_property
     def _sparse_rows(self) -> SparseRows:
-        return rows_of(self.X)
+        return cast(SparseRows, rows_of(self.X))
 
     @cached_property
     def _by_feature(self) -> SparseRows:
-        return rows_of(self.X[self.columns].T.tocsr())
+        return cast(SparseRows, rows_of(sparse.csr_array(self.X[self.columns].T)))

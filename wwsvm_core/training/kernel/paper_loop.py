@@ -1,12 +1,12 @@
 """The paper's loop on the Gram matrix. Only the scores and ‖x‖² change; the block solvers do not."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from wwsvm_core.jit.lanes import LANES, load, padded_zeros, splat, store
-from wwsvm_core.model.kernels import is_best_dense
+from wwsvm_core.model.kernels import Kernel, is_best_dense
 from wwsvm_core.training.iterate import Iterate, Pairs
 from wwsvm_core.training.kernel.cache import ABSENT, RowCache
 from wwsvm_core.training.kernel.gram import TILE_ROWS, Gram, whole_lines
@@ -48,7 +48,7 @@ class KernelPaperLoop(PaperLoop):
     def _begin(self, pairs: Pairs, settings: Settings) -> None:
         problem, (n, _, k) = self.problem, self.problem.shape
         with self.clock:
-            self.gram = Gram.of(problem.X, problem.kernel)
+            self.gram = Gram.of(problem.X, cast(Kernel, problem.kernel))
             width = whole_lines(n)
             self.cache = RowCache(self.gram, int(1e6 * settings.cache_size) // max(8 * width, 1))
             self.chunk = min(self.chunk, TILE_ROWS) if len(self.cache.values) < n else self.chunk

@@ -6,7 +6,7 @@ from wwsvm_core.jit.lanes import padded_zeros
 from wwsvm_core.training.kernel.cache import RowCache
 from wwsvm_core.training.kernel.costs import pieces_cost
 from wwsvm_core.training.kernel.gram import whole_lines
-from wwsvm_core.training.problem import Problem
+from wwsvm_core.training.problem import Problem, kernel_rows_of
 
 
 class Scores:
@@ -15,7 +15,7 @@ class Scores:
         self.labels, self.lengths, self.gram = (
             problem.labels,
             np.sqrt(problem.norms),
-            problem.kernel_rows.gram,
+            kernel_rows_of(problem).gram,
         )
         self.F = padded_zeros(k, whole_lines(n))
         self.drift = np.zeros(k)  # Float32 has moved F[j, i] by at most drift[j]·√K_ii.

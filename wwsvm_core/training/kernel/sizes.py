@@ -4,7 +4,7 @@ import math
 
 from wwsvm_core.jit.lanes import padded
 from wwsvm_core.model.kernels import is_best_dense
-from wwsvm_core.training.problem import Problem
+from wwsvm_core.training.problem import Problem, kernel_rows_of
 
 # How often the whole Gram matrix is typically computed, if it does not fit in the cache.
 MATRICES = {"fast": 3}
@@ -16,14 +16,14 @@ TILES = 2 * 10**6  # bytes
 def working_memory(problem: Problem) -> int:
     """Besides the cache: copies of the rows, several n × k arrays, and a few rows of K."""
     n, d, k = problem.shape
-    rows = 40 * n * d if is_best_dense(problem.X) else 48 * problem.X.nnz
+    rows = 40 * n * d if is_best_dense(problem.X) else 48 * problem.X.size
     return rows + padded(n) * (64 * k + 1000) + TILES
 
 
 def warning_of_length(problem: Problem, solver: str) -> str | None:
     n, d, k = problem.shape
     entries = MATRICES.get(solver, PAPER_MATRICES) * n * n
-    seconds = 1e-9 * entries * problem.kernel_rows.gram.entry_cost
+    seconds = 1e-9 * entries * kernel_rows_of(problem).gram.entry_cost
     if seconds < LONG_SECONDS:
         return None
     hours = seconds / 3600

@@ -24,7 +24,7 @@ from wwsvm_core.training.kernel.scores import Scores
 from wwsvm_core.training.kernel.selection import Selection
 from wwsvm_core.training.kernel.sizes import working_memory
 from wwsvm_core.training.kernel.survey import survey
-from wwsvm_core.training.problem import Problem
+from wwsvm_core.training.problem import Problem, kernel_rows_of
 from wwsvm_core.training.settings import Settings
 
 ROWS_SHARE = 0.6  # of the cache. The blocks have the rest.
@@ -51,7 +51,7 @@ class KernelSolver(Passes):
             super().__init__(problem, settings)
             n, _, k = problem.shape
             self.clock, self.room, self.budget = clock, 1e6 * settings.cache_size, BUDGET
-            self.gram, self.warm = problem.kernel_rows.gram, start is not None
+            self.gram, self.warm = kernel_rows_of(problem).gram, start is not None
             self._allocate(np.float32 if self._suits_float32() else np.float64)
             self.selection = Selection(problem, np.random.Generator(self.random))
             self.best, self.disappointments = Iterate.untrained(problem), 0
@@ -85,7 +85,7 @@ class KernelSolver(Passes):
         # Cheap entries are computed again sooner than fresh memory is filled, unless later fits use it too.
         worthwhile = self.warm or dtype == np.float64 or self.gram.narrow.entry_cost > CHEAP_ENTRY
         held = held if worthwhile and held >= LEAST_HELD * n else 0
-        self.cache = self.problem.kernel_rows.cache(held, dtype)
+        self.cache = kernel_rows_of(self.problem).cache(held, dtype)
         self.space = padded_zeros(
             min(max(numbers - held * row, k * LEAST_BLOCK**2), k * n * row), dtype=dtype
         )
