@@ -32,7 +32,9 @@ def show_search(search: TuningRun) -> None:
     with st.container():
         last = found.scores.iloc[-1] if found else None
         text = (
-            "" if last is None else f"Last fit: {last.model}, C = {_values(last, found)}, fold {last.fold}."
+            ""
+            if found is None or last is None
+            else f"Last fit: {last.model}, C = {_values(last, found)}, fold {last.fold}."
         )
         if found and not set(found.kernels) <= set(found.scores.model):
             text += " Next is the RBF kernel. After an install, its solver is first compiled, once."
