@@ -42,7 +42,9 @@ class Canvas:
         total = (
             "plot._fullData.filter(marks => marks.showlegend).reduce((sum, marks) => sum + marks.x.length, 0)"
         )
-        self.page.wait_for_function(f"plot => {total} === {count}", arg=self.plot.element_handle())
+        self.page.wait_for_function(
+            f"plot => plot.data && {total} === {count}", arg=self.plot.element_handle()
+        )
 
 
 def press(page, name):

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 from click.testing import CliRunner
 from playwright.sync_api import expect
 from visiting import download, press, race_to_the_end, settle, upload
@@ -31,6 +32,7 @@ def green_banners(page):
     return page.get_by_test_id("stAlertContentSuccess")
 
 
+@pytest.mark.slow
 def test_texts_are_tuned_with_balanced_classes_and_the_download_is_the_commands(page, server, tmp_path):
     tickets(150, seed=0).to_csv(tmp_path / "tickets.csv", index=False)
     new = tickets(30, seed=1).rename(columns={"class": "predicted"})  # a colleague's own guesses
@@ -65,6 +67,7 @@ def test_texts_are_tuned_with_balanced_classes_and_the_download_is_the_commands(
     assert (joined.predicted == joined.predicted_2).drop(4).all() and joined.probability.between(0, 1).all()
 
 
+@pytest.mark.slow
 def test_a_useless_model_is_never_green_and_one_press_balances_it(page, server, tmp_path):
     x = np.random.default_rng(0).normal(size=(300, 2)) + np.repeat([0, 0.7], [270, 30])[:, None]
     rows = pd.DataFrame(x, columns=["u", "v"]).assign(**{"class": ["common"] * 270 + ["rare"] * 30})

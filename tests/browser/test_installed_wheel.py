@@ -5,10 +5,12 @@ import sysconfig
 import zipfile
 from pathlib import Path
 
+import pytest
 from hatchling.builders.wheel import WheelBuilder
 from playwright.sync_api import expect
 
 
+@pytest.mark.slow
 def test_the_wheel_serves_the_same_app_from_another_folder(page, serve, tmp_path, monkeypatch):
     (wheel,) = WheelBuilder(str(Path(__file__).parents[2])).build(
         directory=str(tmp_path), versions=["standard"]

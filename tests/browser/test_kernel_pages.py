@@ -9,6 +9,7 @@ from visiting import download, press, type_in, upload
 from wwsvm_core import load_model
 
 
+@pytest.mark.slow
 def test_rings_get_an_rbf_kernel_whose_width_and_support_vectors_train_shows(page, server, tmp_path):
     points, ring = make_circles(100, noise=0.1, factor=0.4, random_state=0)
     pd.DataFrame(points, columns=["u", "v"]).assign(**{"class": ring}).to_csv(

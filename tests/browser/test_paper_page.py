@@ -1,6 +1,7 @@
 import re
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 from visiting import download, press, settle, type_in
 
@@ -58,6 +59,7 @@ def test_accuracy_says_what_it_found_and_where_it_came_from(page, server, tmp_pa
     expect(page.get_by_text(re.compile("C = 1/64, 0.03;.*have changed since"))).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_run_on_another_tab_is_shown_paused_and_resumed(page, server, tmp_path):
     page.goto(f"{server}/paper")
     open_tab(page, "Figure 2")

@@ -57,6 +57,7 @@ def expect_answer(page, v, C):
     expect(page.locator("[data-slot=headline]")).to_contain_text(f"= {write_number(trace.gamma)}. Each")
 
 
+@pytest.mark.slow
 def test_a_typed_or_dragged_v_is_traced_by_the_librarys_own_python(page, live_site):
     held = []
     page.context.route("**/wwsvm.zip", lambda route: held.append(route), times=1)

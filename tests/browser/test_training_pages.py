@@ -76,6 +76,7 @@ def test_messages_name_the_controls(page, server):
         expect(page.get_by_text(message)).to_be_visible()
 
 
+@pytest.mark.slow
 def test_penguins_from_the_upload_to_the_command_line(page, server, tmp_path):
     page.goto(f"{server}/tune")
     upload(page, PENGUINS, "344 rows")
@@ -103,6 +104,7 @@ def test_penguins_from_the_upload_to_the_command_line(page, server, tmp_path):
     assert list(pd.read_csv(download(page, "Predictions", tmp_path)).predicted) == list(printed)
 
 
+@pytest.mark.slow
 def test_a_run_keeps_its_settings_and_its_notebook_repeats_it(page, server, tmp_path):
     file = Path(shutil.copy(PENGUINS, tmp_path / "it's {a} bird.csv"))
     page.goto(f"{server}/train")
@@ -129,6 +131,7 @@ def test_a_run_keeps_its_settings_and_its_notebook_repeats_it(page, server, tmp_
     assert v == pytest.approx(list(optimum.subproblem(list(rows.lines).index(line))), abs=0.05)
 
 
+@pytest.mark.slow
 def test_every_view_of_a_result_shows_names_as_typed(page, server, tmp_path):
     page.goto(f"{server}/train")
     upload(page, MARKUP, "6 rows")

@@ -22,6 +22,7 @@ def line(server):
         yield line
 
 
+@pytest.mark.slow
 def test_a_run_goes_on_through_a_reload_a_cut_and_back_and_rests_once_its_tab_is_closed(page, server, line):
     page.goto(f"{line.address}/train")
     upload(page, SAMPLE_FOLDER / "letter.test.svm.xz", "waiting for your training", "Test file (optional)")
@@ -114,13 +115,16 @@ def train():
         page.run()
 
 def held(request):
-    kinds = [type(o).__name__ for o in gc.get_objects() if str(type(o).__module__).startswith("wwsvm")]
-    return JSONResponse(sum(map(kinds.count, ["File", "Dataset", "Race"])))
+    ours = [o for o in gc.get_objects() if type(o).__name__ in ("File", "Dataset", "Race")]
+    ours = [o for o in ours if type(o).__module__.startswith("wwsvm")]
+    # Samples are kept for all visitors.
+    return JSONResponse(sum("synthetic" not in getattr(o, "name", "") for o in ours))
 
 app = st.App(train, routes=[*routes(), Route("/held", held)], lifespan=lifespan)
 """
 
 
+@pytest.mark.slow
 def test_a_visit_ends_frees_its_data_and_is_then_said_to_be_gone(page, serve, tmp_path, monkeypatch):
     monkeypatch.setenv("WWSVM_VISIT_MINUTES", "0.1")
     (tmp_path / "counting.py").write_text(COUNTING_APP)

@@ -47,6 +47,7 @@ def test_a_folds_preparation_never_sees_the_rows_that_it_scores():
     np.testing.assert_allclose(scored_X[:, :-1], StandardScaler().fit(raw[fitting]).transform(raw[scoring]))
 
 
+@pytest.mark.slow
 def test_two_workers_of_a_dask_cluster_give_the_local_scores():
     from distributed import Client, LocalCluster
 

@@ -63,7 +63,7 @@ def test_row_by_row_shows_class_names_literally():
     figure = figures.row_by_row([[1, 1], [1, -1]], ["<b>", "%{x}"], visits=2)
     names = [line.name for line in figure.data if line.name]
     assert names == ["%&#123;x}", "&lt;b&gt;", "primal", "dual"]
-    assert figure.layout.annotations[-1].text.split() == [
+    assert figure.layout.annotations[-1].text.replace("<br>", " ").split() == [
         "▼",
         "primal",
         "0.25",

@@ -1,7 +1,6 @@
 """What the server does by itself: it gets the solvers ready, opens a browser, and ends abandoned visits."""
 
 import asyncio
-import gc
 import subprocess
 import sys
 import threading
@@ -31,8 +30,6 @@ def _warm_up() -> None:
 
     compile_all()
     threadpool_limits(1)  # A job has one core. Threads of BLAS would take those of the others.
-    gc.collect()
-    gc.freeze()  # The libraries' many objects would stall every page at each full collection.
 
 
 def _open_browser() -> None:
