@@ -43,7 +43,7 @@ class Canvas:
             "plot._fullData.filter(marks => marks.showlegend).reduce((sum, marks) => sum + marks.x.length, 0)"
         )
         self.page.wait_for_function(
-            f"plot => plot.data && {total} === {count}", arg=self.plot.element_handle()
+            f"plot => plot._fullData && {total} === {count}", arg=self.plot.element_handle()
         )
 
 
