@@ -34,7 +34,7 @@ def test_rows_that_are_all_right_give_no_certainty_and_wrong_ones_no_reversal():
 def test_the_reliability_curve_is_scikit_learns():
     random = np.random.default_rng(0)
     probability, right = random.uniform(0.3, 1, 500), random.random(500) < 0.6
-    accuracy, mean = calibration_curve(right, probability, n_bins=10)
+    accuracy, mean = calibration_curve(right, probability, n_bins=10, strategy="uniform")
     bins = reliability(probability, right)
     np.testing.assert_allclose(np.array(bins)[:, 1:], np.c_[mean, accuracy])
     sizes = np.histogram(probability, np.linspace(0.3, 1, 8))[0]
