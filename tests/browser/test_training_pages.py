@@ -14,7 +14,7 @@ import pytest
 from playwright.sync_api import expect
 from visiting import download, press, race_to_the_end, type_in, upload
 
-from wwsvm_core import experiments, load_model, read_dataset, train
+from wwsvm_core import experiments, load_model, race, read_dataset
 from wwsvm_core.support.locations import SAMPLE_FOLDER
 
 PENGUINS = SAMPLE_FOLDER / "penguins.csv"
@@ -127,8 +127,10 @@ def test_a_run_keeps_its_settings_and_its_notebook_repeats_it(page, server, tmp_
     page.wait_for_url(re.compile(r"\?v="))
     v = [float(value) for value in parse_qs(urlsplit(page.url).query)["v"][0].split(",")]
     rows = experiments.hold_out(read_dataset(file)).train
-    optimum = experiments.diagnose(train(rows.X, rows.y, 0.25, tol=1e-9), rows)
-    assert v == pytest.approx(list(optimum.subproblem(list(rows.lines).index(line))), abs=0.05)
+    # The page shows the model of whichever solver finished first.
+    result = race(rows.X, rows.y, 0.25, solvers=["walrus", "shark", "fast"]).results[model.training["solver"]]
+    expected = experiments.diagnose(result, rows).subproblem(list(rows.lines).index(line))
+    assert v == pytest.approx(list(expected), abs=1e-9)
 
 
 @pytest.mark.slow
