@@ -114,7 +114,8 @@ def train():
     with visiting():
         page.run()
 
-def held(request):
+# On the event loop, where the server collects garbage: from a thread, this list could outlast a collection.
+async def held(request):
     ours = [o for o in gc.get_objects() if type(o).__name__ in ("File", "Dataset", "Race")]
     ours = [o for o in ours if type(o).__module__.startswith("wwsvm")]
     # Samples are kept for all visitors.
