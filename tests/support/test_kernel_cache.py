@@ -5,10 +5,11 @@ from pathlib import Path
 import numba
 import pytest
 from numba.core.caching import IndexDataCacheFile
+from numba.core.codegen import JITCodeLibrary
 
 import wwsvm_core
 from wwsvm_core.jit.caching import source_stamp
-from wwsvm_core.jit.compiling import kernel
+from wwsvm_core.jit.compiling import inlined, kernel
 
 
 @pytest.fixture
@@ -68,3 +69,21 @@ def test_the_stamp_covers_options_kernels_anywhere_and_their_constants(tmp_path,
         stamps.add(source_stamp(tmp_path))
     monkeypatch.setattr(numba.config, "BOUNDSCHECK", 1)
     assert source_stamp(tmp_path) not in stamps
+
+
+def test_machine_code_is_made_of_a_kernel_and_not_of_its_parts(folder, monkeypatch):
+    made, make = [], JITCodeLibrary._finalize_specific
+    monkeypatch.setattr(
+        JITCodeLibrary, "_finalize_specific", lambda self: (made.append(self.name), make(self))
+    )
+
+    @inlined
+    def half(x):
+        return x / 2
+
+    @kernel
+    def quarter(x):
+        return half(half(x))
+
+    assert quarter(1.0) == 0.25
+    assert [name for name in made if "half" in name or "quarter" in name] == [quarter.py_func.__qualname__]

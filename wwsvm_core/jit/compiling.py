@@ -13,11 +13,18 @@ from numba import njit
 from numba.extending import register_jitable
 
 from wwsvm_core.jit.caching import ForgivingCache, source_stamp
+from wwsvm_core.jit.parts import PartCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
-INLINE_OPTIONS: Any = {**_OPTIONS, "forceinline": True}
+# No kernel is called from C, and none has array expressions to rewrite.
+_OPTIONS: dict[str, Any] = {
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+    "no_rewrites": True,
+}
+INLINE_OPTIONS: Any = {**_OPTIONS, "forceinline": True, "pipeline_class": PartCompiler}
 _STAMP = source_stamp(Path(__file__).parents[1])
 
 
