@@ -9,6 +9,7 @@ from typing import Any
 
 from numba import config
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 _NUMBA_SETTINGS = ("OPT", "BOUNDSCHECK")  # They come from the environment, and change the machine code.
@@ -46,8 +47,10 @@ class ForgivingCache(FunctionCache):
     _impl_class = _CheckedCode
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """numba's own would first import all that it can compile, which takes longer than a small fit."""
+        rtsys.initialize(target_context)  # Machine code may call numba's run time.
         try:
-            return super().load_overload(sig, target_context)
+            return self._load_overload(sig, target_context)
         except Exception:  # Unpickling a damaged file can raise anything.
             with suppress(OSError):
                 self.flush()  # An empty index, to which the recompiled kernel is then added.
