@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import sparse
-from sklearn.preprocessing import OneHotEncoder, StandardScaler
+from sklearn.preprocessing import MaxAbsScaler, OneHotEncoder, StandardScaler
 
 from wwsvm_core import read_dataset
 from wwsvm_core.data.preparing.preparation import Preparation
+from wwsvm_core.data.preparing.scaling import column_deviations, column_means, largest_magnitudes
 from wwsvm_core.support.errors import InputError
 
 TABLE = b"x,colour,class\n1,red,a\n3,blue,b\nNA,,a\n"
@@ -199,6 +200,16 @@ def test_a_newer_stored_form_is_refused():
 def test_to_frame_keeps_the_files_order():
     frame = read_dataset(b"colour,x,class\nred,1,a\nblue,2,b\n").to_frame()
     assert list(frame) == ["class", "colour", "x"] and frame.index.equals(pd.Index([2, 3]))
+
+
+def test_the_scales_are_scikit_learns():
+    numbers = np.random.default_rng(0).normal(size=(50, 6)) * [1, 1e-9, 1e9, 1, 0, 0] + [0, 0, 0, 1e9, 0, 0.1]
+    numbers[::7, :3] = np.nan
+    standard = StandardScaler().fit(numbers)
+    for matrix in numbers, sparse.csr_matrix(numbers):
+        np.testing.assert_allclose(column_means(matrix), standard.mean_, rtol=1e-12)
+        np.testing.assert_array_equal(largest_magnitudes(matrix), MaxAbsScaler().fit(numbers).scale_)
+    np.testing.assert_allclose(column_deviations(numbers, column_means(numbers)), standard.scale_, rtol=1e-12)
 
 
 def test_reading_loads_neither_numba_nor_streamlit():

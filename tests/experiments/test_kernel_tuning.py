@@ -72,7 +72,7 @@ def test_the_walk_goes_one_step_past_the_peak_and_has_an_end(peak, tried):
 
 
 def test_kernels_are_compared_and_SVC_gets_the_best_width(monkeypatch):
-    monkeypatch.setattr(tuning, "BASELINES", {})
+    monkeypatch.setattr(tuning, "BASELINE_GRIDS", {})
     search = tune(X, y, kernel=["rbf", "linear"], baselines=True, **SMALL)
     assert "The RBF kernel is better than the linear one by" in search.verdict
     assert list(search.best.model) == ["Weston-Watkins, RBF", "Weston-Watkins, linear", "SVC (one-vs-one)"]

@@ -130,7 +130,7 @@ def test_tuning_and_racing_score_by_the_metric_with_the_weights(metric):
     assert contest.standings[metric][0] == pytest.approx(scored)
 
 
-@pytest.mark.parametrize("model", baselines.BASELINES)
+@pytest.mark.parametrize("model", baselines.LINEAR_CLASSIFIERS)
 def test_every_baseline_takes_the_class_weights(model):
     data = read_dataset(uneven())
     fold = Fold(1, data, *stratified_folds(data.y, 2).splits[0])

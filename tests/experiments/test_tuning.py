@@ -174,7 +174,7 @@ def test_a_baseline_takes_64_bit_indices_and_outlives_its_process(monkeypatch):
 
 
 def test_a_baseline_that_fails_does_not_cost_the_search(monkeypatch):
-    monkeypatch.setattr(tuning, "BASELINES", {"One-vs-rest SVM": baselines.BASELINES["One-vs-rest SVM"]})
+    monkeypatch.setattr(tuning, "BASELINE_GRIDS", {"One-vs-rest SVM": [1]})
     X, y = blobs(60)
     search = tune(X, y + 0.5, Cs=[2], folds=2, baselines=True)  # To scikit-learn, these are no classes.
     assert search.best_C == 2
@@ -184,9 +184,7 @@ def test_a_baseline_that_fails_does_not_cost_the_search(monkeypatch):
 def test_logistic_regression_is_asked_for_its_strength_as_its_version_wants():
     X, y = blobs(60)
     with warnings.catch_warnings(action="error"):
-        fitted = baselines.BASELINES["Logistic regression"][0](C=0.01, fit_intercept=False, tol=1e-10).fit(
-            X, y
-        )
+        fitted = baselines._logistic_regression(C=0.01, fit_intercept=False, tol=1e-10).fit(X, y)
     # At the optimum of ½‖W‖² + C·loss, W is C times the residuals' pull.
     residuals = (y[:, None] == fitted.classes_) - fitted.predict_proba(X)
     np.testing.assert_allclose(fitted.coef_, 0.01 * residuals.T @ X, atol=1e-5)

@@ -1,8 +1,10 @@
 """The `wwsvm` command. Each subcommand is the `command` of the module that bears its name."""
 
+import gc
 import io
 import sys
 from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 import click
@@ -15,6 +17,18 @@ COMMANDS = ("app", "sweep", "inspect", "train", "predict", "tune", "race", "pape
 
 class Refusal(click.ClickException):
     exit_code = 2
+
+
+def _imported_for_good(name: str) -> ModuleType:
+    """Modules last as long as the process. Searching them for garbage, now and at the exit, is wasted."""
+    if name not in sys.modules and gc.isenabled():
+        gc.disable()
+        try:
+            import_module(name)
+            gc.freeze()
+        finally:
+            gc.enable()
+    return import_module(name)
 
 
 class Commands(click.Group):
@@ -30,7 +44,7 @@ class Commands(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f"{__name__}.{cmd_name}").command if cmd_name in COMMANDS else None
+        return _imported_for_good(f"{__name__}.{cmd_name}").command if cmd_name in COMMANDS else None
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

@@ -22,7 +22,7 @@ from sklearn.svm import SVC, LinearSVC
 from threadpoolctl import threadpool_limits
 
 from wwsvm_core.experiments.folds import Fold, Score
-from wwsvm_core.experiments.grids import KERNEL_GRID
+from wwsvm_core.experiments.grids import BASELINE_GRIDS, KERNEL_BASELINE_GRIDS
 from wwsvm_core.model.kernels import is_best_dense
 from wwsvm_core.model.quality import Quality
 from wwsvm_core.support.interruption import checkpoint
@@ -42,14 +42,11 @@ def _logistic_regression(C: float, **parameters: Any) -> LogisticRegression:
     return LogisticRegression(solver="lbfgs", max_iter=1000, **strength, **parameters)
 
 
-_SVM_GRID = [4.0**power for power in range(-4, 4)]
-BASELINES = {
-    "One-vs-rest SVM": (LinearSVC, _SVM_GRID),
-    "Crammer-Singer SVM": (partial(LinearSVC, multi_class="crammer_singer"), _SVM_GRID),
-    "Logistic regression": (_logistic_regression, [4.0**power for power in range(-2, 6)]),
+LINEAR_CLASSIFIERS = {
+    "One-vs-rest SVM": LinearSVC,
+    "Crammer-Singer SVM": partial(LinearSVC, multi_class="crammer_singer"),
+    "Logistic regression": _logistic_regression,
 }
-# At twice our C, its problem on two classes is ours, but for the offset.
-KERNEL_BASELINES = {"SVC (one-vs-one)": (SVC, [2 * C for C in KERNEL_GRID])}
 POLL_SECONDS = 0.05
 
 
@@ -67,13 +64,13 @@ def _with_32_bit_indices(X: Matrix) -> Matrix:
 def _fit(model: str, C: float, fold: Fold, settings: Settings) -> Score:
     X, y, scoring_X, scoring_y = fold.matrices()
     X, scoring_X = _with_32_bit_indices(X), _with_32_bit_indices(scoring_X)
-    if model in KERNEL_BASELINES:
+    if model in KERNEL_BASELINE_GRIDS:
         kernel = {name: getattr(settings, name) for name in KERNEL_OPTIONS}
-        classifier = KERNEL_BASELINES[model][0](C=C, **kernel)
+        classifier = SVC(C=C, **kernel)
         if not isinstance(X, np.ndarray) and is_best_dense(X):  # as our solver holds such rows
             X, scoring_X = X.toarray(), sparse.csr_array(scoring_X).toarray()
     else:
-        classifier = BASELINES[model][0](C=C, fit_intercept=False, random_state=settings.seed % 2**32)
+        classifier = LINEAR_CLASSIFIERS[model](C=C, fit_intercept=False, random_state=settings.seed % 2**32)
     weights = None
     if settings.class_weight is not None:
         # By row: given as class_weight, one-vs-rest would weight only the "one" of each problem.
@@ -87,7 +84,7 @@ def _fit(model: str, C: float, fold: Fold, settings: Settings) -> Score:
     converged = not any(issubclass(warning.category, ConvergenceWarning) for warning in caught)
     quality = Quality.of(scoring_y, classifier.predict(scoring_X))
     score = Score.of(model, C, fold.number, quality, clock.seconds, converged)
-    return score._replace(gamma=float(settings.gamma)) if model in KERNEL_BASELINES else score
+    return score._replace(gamma=float(settings.gamma)) if model in KERNEL_BASELINE_GRIDS else score
 
 
 def _await(future: Future, seconds: float, process: psutil.Process | None = None) -> float:
@@ -121,7 +118,7 @@ def baseline_scores(
     """From the smallest C up, which is from the quickest fit up, until the grid or the time is used."""
     worker = ProcessPoolExecutor(max_workers=1, initializer=_use_one_thread)
     try:
-        for C in (BASELINES | KERNEL_BASELINES)[model][1]:
+        for C in (BASELINE_GRIDS | KERNEL_BASELINE_GRIDS)[model]:
             for fold in folds:
                 process = _process_of(worker)
                 score = worker.submit(_fit, model, C, fold, settings)

@@ -6,8 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.optimize import minimize_scalar
-from scipy.special import logsumexp
 
 from wwsvm_core.data.dataset import Dataset
 from wwsvm_core.data.splitting import stratified_folds
@@ -90,6 +88,10 @@ def best_temperature(scores: np.ndarray, own: np.ndarray) -> float:
     every other one too unsure. As in Platt's scaling, each outcome is doubted by 1 in n + 2: otherwise rows
     that are all right would drive the temperature to 0, and every probability to 1.
     """
+    # Imported late: they take longer than a small fit, and most fits are not calibrated.
+    from scipy.optimize import minimize_scalar
+    from scipy.special import logsumexp
+
     ranked = np.sort(scores, axis=1)
     behind = ranked[:, :-1] - ranked[:, -1:]  # the other classes' scores, less the best
     spread = -float(behind.mean())

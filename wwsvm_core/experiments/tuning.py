@@ -14,10 +14,9 @@ from numpy.typing import ArrayLike
 from wwsvm_core.data.dataset import Dataset
 from wwsvm_core.data.splitting import stratified_folds
 from wwsvm_core.experiments import tuning_words as words
-from wwsvm_core.experiments.baselines import BASELINES, KERNEL_BASELINES, BaselineError, baseline_scores
 from wwsvm_core.experiments.calibration import calibrate
 from wwsvm_core.experiments.folds import FOLDS, Fold, Rows, Score, labels_of, rows_to_fold
-from wwsvm_core.experiments.grids import PAPER_GRID, usual_grid
+from wwsvm_core.experiments.grids import BASELINE_GRIDS, KERNEL_BASELINE_GRIDS, PAPER_GRID, usual_grid
 from wwsvm_core.experiments.names import KERNEL_NAMES, OUR_MODEL
 from wwsvm_core.experiments.paths import Path, scores_along
 from wwsvm_core.experiments.widths import WidthWalk
@@ -266,8 +265,11 @@ def _our_scores(search: Tuning, model: str, folds: Sequence[Fold], n_jobs: int |
 
 
 def _rival_scores(search: Tuning, model: str, folds: Sequence[Fold], time_cap: float) -> Iterator[Score]:
+    # Imported late: scikit-learn takes longer to load than a small search takes.
+    from wwsvm_core.experiments.baselines import BaselineError, baseline_scores
+
     settings, grid, fits = search._settings, search._grids[model], 0
-    if model in KERNEL_BASELINES:  # It gets the kernel of our best model that has one.
+    if model in KERNEL_BASELINE_GRIDS:  # It gets the kernel of our best model that has one.
         curved = [ours for ours in search.best.model if search.kernels.get(ours, "linear") != "linear"]
         settings = search.settings_to_refit(curved[0])
     try:
@@ -337,13 +339,13 @@ def tune(
     splits, notes = stratified_folds(labels_of(rows), whole_number("folds", folds, 2), settings.seed)
     parts = [Fold(number, rows, *split) for number, split in enumerate(splits, 1)]
 
-    rivals, walk = BASELINES, None
+    rivals, walk = BASELINE_GRIDS, None
     if kernels != ["linear"]:
-        rivals, number = KERNEL_BASELINES | BASELINES, _gamma_on_all_rows(rows, settings)
+        rivals, number = KERNEL_BASELINE_GRIDS | BASELINE_GRIDS, _gamma_on_all_rows(rows, settings)
         settings = replace(settings, gamma=number)
         walk = WidthWalk(number, parts) if gamma is None and "rbf" in kernels else None
     grids = {model: grid or usual_grid(name) for model, name in _our_models(kernels).items()}
-    grids |= {model: rival_grid for model, (_, rival_grid) in rivals.items() if baselines}
+    grids |= rivals if baselines else {}
     search = Tuning(grids, len(parts), notes, settings, rows, kernels, walk)
 
     def every_score() -> Generator[Score, None, None]:

@@ -18,6 +18,7 @@ from wwsvm_core.data.guessing.labels import as_class
 from wwsvm_core.data.guessing.spelling import count_words
 from wwsvm_core.data.options import FileOptions
 from wwsvm_core.data.preparing.matching import match
+from wwsvm_core.data.preparing.scaling import column_deviations, column_means, largest_magnitudes
 from wwsvm_core.data.preparing.stored_form import Fitted, from_stored, to_stored
 from wwsvm_core.data.preparing.vocabulary import Vocabulary
 from wwsvm_core.data.schema import Features, Schema
@@ -60,11 +61,11 @@ class Preparation:
         numbers = features.numbers
         fill = centre = spread = None
         if schema.indices is None:  # LIBSVM files have no missing values.
-            fill, deviation = _mean_and_deviation(numbers)
+            fill = column_means(numbers)
             if scale and not schema.sparse:
-                centre, spread = fill, deviation
+                centre, spread = fill, column_deviations(numbers, fill)
         if scale and schema.sparse:  # Centring would fill in every zero.
-            spread = _largest_magnitude(numbers)
+            spread = largest_magnitudes(numbers)
         categories = tuple(
             (*count_words(column), *([None] if (column.codes < 0).any() else []))
             for column in features.categories
@@ -271,20 +272,3 @@ def note_gaps(features: Features) -> list[str]:
     if features.texts:
         sentences.append("A missing text has no words.")
     return [" ".join(sentences)]
-
-
-def _mean_and_deviation(numbers: Matrix) -> tuple[np.ndarray, np.ndarray]:
-    if not numbers.shape[1]:
-        return np.empty(0), np.empty(0)
-    from sklearn.preprocessing import StandardScaler  # slow to import, and predicting never needs it
-
-    with np.errstate(invalid="ignore", divide="ignore"):  # These rows may have no value in some column.
-        scaler = StandardScaler(with_mean=False).fit(numbers)
-    return np.nan_to_num(scaler.mean_, nan=0.0), np.where(scaler.scale_ > 0, scaler.scale_, 1.0)
-
-
-def _largest_magnitude(numbers: Matrix) -> np.ndarray:
-    from sklearn.preprocessing import MaxAbsScaler
-
-    largest = MaxAbsScaler().fit(numbers).scale_
-    return np.where(largest > 0, largest, 1.0)
