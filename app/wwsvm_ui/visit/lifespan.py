@@ -1,8 +1,7 @@
 """What the server does by itself: it gets the solvers ready, opens a browser, and ends abandoned visits."""
 
 import asyncio
-import subprocess
-import sys
+import os
 import threading
 import warnings
 import webbrowser
@@ -12,24 +11,29 @@ from contextlib import asynccontextmanager
 import streamlit as st
 
 from wwsvm_core.cli.app import forbid_address_lookup
+from wwsvm_core.support.blas import one_blas_thread
 from wwsvm_core.support.memory import release_memory
+from wwsvm_ui.visit.precompiling import precompile
 from wwsvm_ui.visit.visit import MINUTES_KEPT, end_visits, hold_jobs_of_closed_tabs
 
 TIDYING_SECONDS = 2.0
-_COMPILE = "from wwsvm_core.training import run; run.compile_all(); run.compile_all_with_kernel()"
+_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+def _keep_libraries_to_one_thread() -> None:
+    """Their threads would take the cores of other jobs."""
+    one_blas_thread()
+    os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))  # for those that are loaded later
 
 
 def _warm_up() -> None:
-    # Compiling holds the GIL, and would stall every page. So another process fills numba's cache first.
-    subprocess.run([sys.executable, "-c", _COMPILE], stdin=subprocess.DEVNULL, check=False)
+    precompile()
 
     import sklearn.decomposition  # noqa: F401  The preview of the data needs it, and it is slow to load.
-    from threadpoolctl import threadpool_limits
 
     from wwsvm_core.training.run import compile_all
 
     compile_all()
-    threadpool_limits(1)  # A job has one core. Threads of BLAS would take those of the others.
 
 
 def _open_browser() -> None:
@@ -52,6 +56,7 @@ async def _tidy_visits() -> None:
 async def lifespan(app: object) -> AsyncIterator[None]:
     forbid_address_lookup()  # Also when started by `streamlit run`.
     warnings.filterwarnings("ignore", ".* did not converge by epoch")  # The page says so.
+    _keep_libraries_to_one_thread()
     threading.Thread(target=_warm_up, name="wwsvm warm-up", daemon=True).start()
     if not st.get_option("server.headless"):
         threading.Thread(target=_open_browser, daemon=True).start()
