@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from wwsvm_core.support.errors import InputError
-from wwsvm_core.support.interruption import checkpoint
+from wwsvm_core.support.interruption import checkpoint, cores_on_offer
 from wwsvm_core.support.memory import OverBudget
 from wwsvm_core.training.run import new_run
 from wwsvm_core.training.settings import Settings
@@ -69,6 +69,22 @@ def test_long_jobs_take_turns_and_never_share_a_core(start, monkeypatch):
     short = start(lambda _: "done")
     eventually(lambda: short.state == "done" and len(turns) > 50)
     assert all(job.active for job in long_jobs)
+
+
+def test_a_job_has_a_second_core_only_while_nobody_wants_it():
+    def work(publish):
+        while True:
+            publish(cores_on_offer(5))
+            time.sleep(0.001)
+
+    cores = Cores(2)
+    first = Job(work, cores)
+    eventually(lambda: first.value == 2)
+    second = Job(work, cores)
+    eventually(lambda: first.value == second.value == 1)
+    second.cancel()
+    eventually(lambda: first.value == 2)
+    first.cancel()
 
 
 def test_a_newcomer_goes_ahead_of_those_that_have_had_a_turn():

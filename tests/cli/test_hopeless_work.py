@@ -12,7 +12,10 @@ def table(wwsvm):
     return "rows.csv"
 
 
-@pytest.mark.parametrize("arguments", [("train", "--solver", "walrus"), ("race",)])
+@pytest.mark.parametrize(
+    "arguments",
+    [("train", "--solver", "walrus"), ("race",), ("tune", "--solver", "walrus", "-C", 1, "--folds", 2)],
+)
 def test_a_stalled_run_names_the_files_column(wwsvm, table, arguments):
     assert 'to blame: "wealth" reaches' in wwsvm(*arguments, table, "--no-scale").stderr
 

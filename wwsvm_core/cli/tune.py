@@ -1,11 +1,10 @@
 """`wwsvm tune`: choose C, and a kernel's width, by cross-validation."""
 
 import json
-import math
 from typing import Any
 
 import click
-from joblib import cpu_count
+from joblib import parallel_config
 
 from wwsvm_core.cli import training
 from wwsvm_core.cli.options import settings_options
@@ -14,10 +13,8 @@ from wwsvm_core.experiments.folds import FOLDS
 from wwsvm_core.experiments.grids import PAPER_GRID, read_floats
 from wwsvm_core.experiments.kernel_hint import kernel_hint
 from wwsvm_core.experiments.tuning import Tuning, tune
-from wwsvm_core.experiments.widths import ROWS_TO_COMPARE
 from wwsvm_core.model.kernels import width_of
 from wwsvm_core.model.quality import METRICS
-from wwsvm_core.support.memory import memory_allowed
 from wwsvm_core.training.settings import Settings
 
 _FORMATS = {
@@ -44,7 +41,7 @@ _FORMATS = {
     "--jobs",
     "n_jobs",
     type=click.IntRange(1),
-    help="How many folds run at once.  [default: 1, or with a kernel on many rows a fold a core]",
+    help="How many folds run at once.  [default: one on each core, as far as memory allows]",
 )
 @settings_options(tune)
 @training.test_option
@@ -76,10 +73,10 @@ def command(
     Cs = PAPER_GRID if grid is None else read_floats(grid, "C")
     training.spare_inputs(output, file, test)
     rows = training.read_rows_to_train(file, test, holdout, settings.seed, reading)
+    click.get_current_context().with_resource(parallel_config(n_jobs=n_jobs))  # for calibration's folds too
     with training.progress("Cross-validating") as show:
         options = search_options | settings.keywords_for(tune)
         options["gamma"] = click.get_current_context().params["gamma"]  # None, unless it was given
-        options["n_jobs"] = n_jobs or _usual_jobs(len(rows.train), settings, options["folds"])
         search = tune(rows.train, Cs=Cs, callback=lambda search: show(search.progress, ""), **options)
     print_findings(search.notes)
     hint = kernel_hint(rows.train, settings, search.best[search.metric][0])
@@ -102,14 +99,6 @@ def command(
     if refit:
         click.echo("\nRefitted on all training rows:")
         training.print_facts(refit, False)
-
-
-def _usual_jobs(rows: int, settings: Settings, folds: int) -> int:
-    """A process takes seconds to start, and may fill a cache of kernel rows."""
-    if settings.kernel == "linear" or rows < 2 * ROWS_TO_COMPARE:
-        return 1
-    caches = math.floor(memory_allowed() / (2e6 * settings.cache_size))
-    return max(min(cpu_count(), folds, caches), 1)
 
 
 def _table(search: Tuning, kernel: str) -> str:

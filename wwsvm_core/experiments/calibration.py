@@ -1,6 +1,8 @@
 """Give a model probabilities: one temperature, fitted to scores of rows that a fit did not see."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,14 +12,17 @@ from numpy.typing import ArrayLike
 from wwsvm_core.data.dataset import Dataset
 from wwsvm_core.data.splitting import stratified_folds
 from wwsvm_core.experiments.folds import FOLDS, Fold, Rows, labels_of, rows_to_fold
+from wwsvm_core.experiments.paths import cores_for_folds, work_on_a_fold
+from wwsvm_core.experiments.side_by_side import Work, side_by_side
 from wwsvm_core.model.probabilities import Calibration, reliability, softmax
 from wwsvm_core.model.provenance import has_marked_rows, require_trained_on
 from wwsvm_core.support.checks import require_type, whole_number
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.interruption import checkpoint
+from wwsvm_core.support.matrices import Matrix
 from wwsvm_core.training.problem import make_problem
 from wwsvm_core.training.result import Result
-from wwsvm_core.training.run import new_run
+from wwsvm_core.training.run import Run, new_run
 from wwsvm_core.training.settings import Settings
 
 MOST_SCORES = 2**22  # One number needs no more, so a larger set lends only every so many rows.
@@ -68,17 +73,26 @@ def _out_of_fold_scores(
     """The scores, and the position of each row's own class. Every fold is fitted on all the classes."""
     used = np.flatnonzero(weights)
     splits, _ = stratified_folds(labels_of(rows)[used], whole_number("folds", folds, 2), settings.seed)
-    scores, own = [], []
-    for number, (fitting, scoring) in enumerate(splits, 1):
-        X, y, scored_X, scored_y = Fold(number, rows, used[fitting], used[scoring]).matrices()
-        run = new_run(X, y, settings, weights[used[fitting]])
-        for _ in run.epochs():
-            checkpoint()
-        model = run.model
-        step = 1 + len(used) * len(model.classes) // MOST_SCORES
-        scores.append(model.decision_function(scored_X[::step]))
-        own.append(pd.Index(model.classes).get_indexer(scored_y[::step]))
+
+    def work(fold: Fold) -> Work[tuple[np.ndarray, np.ndarray]]:
+        X, y, scored_X, scored_y = fold.matrices()
+        run = new_run(X, y, settings, weights[fold.fitting])
+        step = 1 + len(used) * len(run.problem.classes) // MOST_SCORES
+        return work_on_a_fold(run, _scores_of_a_fit(run, scored_X[::step], scored_y[::step]))
+
+    tasks = [
+        partial(work, Fold(number, rows, used[fitting], used[scoring]))
+        for number, (fitting, scoring) in enumerate(splits, 1)
+    ]
+    scores, own = zip(*side_by_side(tasks, cores_for_folds()), strict=True)
     return np.concatenate(scores), np.concatenate(own)
+
+
+def _scores_of_a_fit(run: Run, X: Matrix, y: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    for _ in run.epochs():
+        checkpoint()
+    model = run.model
+    yield model.decision_function(X), pd.Index(model.classes).get_indexer(y)
 
 
 def best_temperature(scores: np.ndarray, own: np.ndarray) -> float:

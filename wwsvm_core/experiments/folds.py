@@ -45,6 +45,7 @@ class Score(NamedTuple):
     f1_macro: float = math.nan
     quality: Quality | None = None  # the counts behind the three scores
     gamma: float = math.nan  # of its kernel, if it has one
+    advice: str = ""  # why it did not converge
 
     @classmethod
     def of(cls, model: str, C: float, fold: int, quality: Quality, seconds: float, converged: bool) -> Self:
@@ -66,3 +67,6 @@ class Fold(NamedTuple):
             return fitting.X, fitting.y, scoring.X, scoring.y
         X, y = self.data
         return X[self.fitting], y[self.fitting], X[self.scoring], y[self.scoring]
+
+    def feature_names(self) -> list[str] | None:
+        return self.data.take(self.fitting).feature_names if isinstance(self.data, Dataset) else None

@@ -4,14 +4,19 @@ import math
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import chain
 
-from joblib import Parallel, delayed, effective_n_jobs
-from joblib.parallel import LokyBackend, get_active_backend
+import numpy as np
+from joblib import Parallel, delayed
+from joblib.parallel import ThreadingBackend, get_active_backend
 
 from wwsvm_core.experiments.folds import Fold, Score
+from wwsvm_core.experiments.side_by_side import Item, Work, side_by_side
 from wwsvm_core.model.quality import Quality
-from wwsvm_core.training.run import new_run
+from wwsvm_core.support.matrices import Matrix
+from wwsvm_core.training.advice import advice
+from wwsvm_core.training.run import Run, new_run
 from wwsvm_core.training.settings import Settings
 
 
@@ -24,25 +29,49 @@ class Path:
     settings: Settings
     fold: Fold
 
-    def scores(self) -> Iterator[Score]:
+    def work(self) -> Work[Score]:
         X, y, scoring_X, scoring_y = self.fold.matrices()
-        run = None
+        run = new_run(X, y, replace(self.settings, C=self.Cs[0]))
+        return work_on_a_fold(run, self._scores(run, scoring_X, scoring_y))
+
+    def _scores(self, run: Run, scoring_X: Matrix, scoring_y: np.ndarray) -> Iterator[Score]:
+        names = cache(self.fold.feature_names)
         for C in self.Cs:
-            run = run.continued_at(C) if run else new_run(X, y, replace(self.settings, C=C))
+            run = run.continued_at(C) if run.history else run
             (last,) = deque(run.epochs(), maxlen=1)
             quality = Quality.of(scoring_y, run.model.predict(scoring_X))
             score = Score.of(self.model, C, self.fold.number, quality, last.seconds, run.converged)
-            yield score._replace(gamma=run.problem.kernel.gamma if run.problem.kernel else math.nan)
+            problem = run.problem
+            why = (
+                "" if run.converged else advice(problem, run.solver.name, run.target_gap, run.stalled, names)
+            )
+            yield score._replace(gamma=problem.kernel.gamma if problem.kernel else math.nan, advice=why)
 
     def all_scores(self) -> list[Score]:
-        return list(self.scores())
+        return list(self.work().results)
+
+
+def work_on_a_fold(run: Run, results: Iterator[Item]) -> Work[Item]:
+    run.compile()  # The first fold does it on the caller's thread, where Ctrl-C gets through.
+    X = run.problem.X
+    size = X.nbytes if isinstance(X, np.ndarray) else X.data.nbytes + X.indices.nbytes
+    return Work(run.memory_needed + 2 * size, results)  # A fold holds its rows raw and prepared.
+
+
+def cores_for_folds(n_jobs: int | None = None) -> int:
+    """As many as the caller or `parallel_config` asks for. Else all, except inside a worker of joblib."""
+    backend, configured = get_active_backend()
+    asked = next(
+        count for count in (n_jobs, configured, 1 if backend.nesting_level else -1) if count is not None
+    )
+    return ThreadingBackend().effective_n_jobs(asked)
 
 
 def scores_along(paths: Sequence[Path], n_jobs: int | None) -> Iterator[Score]:
     """In the order of the paths, however many run at once."""
-    backend, _ = get_active_backend()
-    if effective_n_jobs(n_jobs) == 1 and isinstance(backend, LokyBackend):
-        # joblib would run these here too, but hand over a path's scores only once it has ended.
-        return chain.from_iterable(path.scores() for path in paths)
+    backend, _ = get_active_backend(prefer="threads")
+    if isinstance(backend, ThreadingBackend):
+        # joblib's own threads could not be stopped, and would hand over a path's scores only at its end.
+        return side_by_side([path.work for path in paths], cores_for_folds(n_jobs))
     parallel = Parallel(n_jobs, return_as="generator" if backend.supports_return_generator else "list")
     return chain.from_iterable(parallel(delayed(path.all_scores)() for path in paths))

@@ -93,7 +93,7 @@ class Tuning:
 
     @property
     def _fits(self) -> pd.DataFrame:
-        return pd.DataFrame(self._scores[:], columns=Score._fields).drop(columns="quality")
+        return pd.DataFrame(self._scores[:], columns=Score._fields).drop(columns=["quality", "advice"])
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -242,7 +242,9 @@ class Tuning:
             notes += words.notes_on_C(best, at_gamma, self._grids[best.model], self.metric, ours=place == 0)
         for model, converged in self._fits.groupby("model", sort=False).converged:
             if failed := (~converged).sum():
-                notes.append(f"{model}: {failed} of {len(converged)} fits did not converge.")
+                note = f"{model}: {failed} of {len(converged)} fits did not converge."
+                advised = [score for score in self._scores[:] if score.model == model and score.advice]
+                notes.append(f"{note} {words.first_failure(advised[0])}" if advised else note)
         return notes
 
     def __repr__(self) -> str:
@@ -323,7 +325,8 @@ def tune(
         baselines: Also tune scikit-learn's linear classifiers on the same folds, each on its own grid.
             With a kernel, `SVC` joins them at our best gamma.
         time_cap: The seconds that each baseline may take.
-        n_jobs: The folds run through joblib, on its active backend.
+        n_jobs: How many folds run at once: by default one on each core, on threads. If a backend of
+            joblib is active, they run there.
         callback: Gets the search after each fit, and stops it by returning True.
 
     Returns:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from wwsvm_core.experiments.folds import Score
 from wwsvm_core.experiments.grids import format_C
 from wwsvm_core.model.kernels import width_of
 
@@ -61,6 +62,10 @@ def baselines_extent(tried: Mapping[str, int], planned: Mapping[str, int]) -> li
     if absent := [model for model in planned if model not in tried]:
         sentences.append(f"Not compared: {', '.join(absent)}.")
     return sentences
+
+
+def first_failure(score: Score) -> str:
+    return f"The first was at C = {format_C(score.C)}. {score.advice}"
 
 
 def notes_on_C(

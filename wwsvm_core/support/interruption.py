@@ -7,6 +7,7 @@ from contextvars import ContextVar
 
 _supervisor: ContextVar[Callable[[], None] | None] = ContextVar("supervisor", default=None)
 _listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
+_cores: ContextVar[Callable[[], int] | None] = ContextVar("cores", default=None)
 
 
 def checkpoint() -> None:
@@ -23,14 +24,30 @@ def warn_at_the_start(message: str) -> None:
         warnings.warn(message, stacklevel=3)
 
 
+def cores_on_offer(wanted: int) -> int:
+    """How many of these the work may use just now. Work that shares a machine should ask again and again."""
+    share = _cores.get()
+    return min(wanted, share()) if share else wanted
+
+
 @contextmanager
 def supervised(
-    supervisor: Callable[[], None], listener: Callable[[str], None] | None = None
+    supervisor: Callable[[], None],
+    listener: Callable[[str], None] | None = None,
+    cores: Callable[[], int] | None = None,
 ) -> Iterator[None]:
-    """Call `supervisor` at every checkpoint that this thread passes, and `listener` with its warnings."""
-    tokens = _supervisor.set(supervisor), _listener.set(listener)
+    """Call `supervisor` at every checkpoint that this thread passes, and `listener` with its warnings.
+
+    `cores` says how many the work may use. Either of those two stays as it is, unless it is given.
+    """
+    tokens = (
+        _supervisor.set(supervisor),
+        _listener.set(listener or _listener.get()),
+        _cores.set(cores or _cores.get()),
+    )
     try:
         yield
     finally:
         _supervisor.reset(tokens[0])
         _listener.reset(tokens[1])
+        _cores.reset(tokens[2])

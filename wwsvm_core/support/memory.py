@@ -36,6 +36,15 @@ def memory_allowed() -> float:
     return min(_free_and_limit())
 
 
+def memory_to_spare() -> float:
+    """The same, and no more than is left of a server's budget."""
+    return min(memory_allowed(), _SHARE_TO_PLAN_WITH * _budget() - _in_use())
+
+
+def _budget() -> float:
+    return 1e6 * float(os.environ.get(BUDGET_VARIABLE) or "inf")
+
+
 def _free_and_limit() -> tuple[float, float]:
     free = min(psutil.virtual_memory().available, free_in_container())
     return free, 1e6 * float(os.environ.get(LIMIT_VARIABLE) or "inf")
@@ -52,7 +61,7 @@ def require_memory(needed: float, purpose: str, advice: str) -> None:
 
 def require_budget(needed: float, purpose: str, share: float) -> None:
     """Raise unless `needed` bytes, with all that is in use, stay within this share of a server's budget."""
-    budget = 1e6 * float(os.environ.get(BUDGET_VARIABLE) or "inf")
+    budget = _budget()
     if needed > _TOO_SMALL_TO_REFUSE and _in_use() + needed > share * budget:
         release_memory()
         if (used := _in_use()) + needed > share * budget:

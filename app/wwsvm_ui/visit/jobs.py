@@ -41,6 +41,10 @@ class Cores:
         with self.changed:
             return max(self.line.index(job) - self.count + 1, 0) if job in self.line else 0
 
+    def share(self) -> int:
+        """How many cores a running job may use. It has a second one only while nobody waits for it."""
+        return max(self.count // max(len(self.line), 1), 1)
+
     def leave(self, job: "Job[Any]") -> None:
         with self.changed:
             if job in self.line:
@@ -141,7 +145,7 @@ class Job(Generic[Value]):
 
     def _run(self, work: Callable[[Callable[[Value], None]], Value]) -> None:
         try:
-            with supervised(self._checkpoint, self._warn):
+            with supervised(self._checkpoint, self._warn, self._cores.share):
                 self.value = self._once_there_is_memory(work)
             self._done = True
         except Cancelled:
