@@ -23,8 +23,8 @@ from threadpoolctl import threadpool_limits
 from training import folder_argument, repeats_option, row, table
 
 from wwsvm_core import read_dataset, train
-from wwsvm_core.training.run import compile_with_kernel
 from wwsvm_core.training.solvers import SOLVERS
+from wwsvm_core.training.warm_up import compile_with_kernel
 
 SETS, CS = ("dna", "satimage", "leaves100", "letter"), (1, 8)
 

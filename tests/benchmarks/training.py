@@ -3,9 +3,7 @@
 Runs use one thread, with the kernels compiled and the data loaded. docs/benchmarks.md has the method.
 """
 
-import os
 import resource
-import subprocess
 import sys
 import tempfile
 import time
@@ -26,9 +24,10 @@ from threadpoolctl import threadpool_limits
 
 from wwsvm_core import read_dataset, train
 from wwsvm_core.experiments.grids import PAPER_GRID
-from wwsvm_core.training.run import compile_all, new_run
+from wwsvm_core.training.run import new_run
 from wwsvm_core.training.settings import Settings
 from wwsvm_core.training.stopping import StoppingRule
+from wwsvm_core.training.warm_up import compile_all
 
 SETS = ("dna", "satimage", "letter", "leaves100", "sector", "clinc150")
 CS = (1 / 16, 1, 8)
@@ -222,28 +221,6 @@ def rows(repeats):
         measured.append([median(seconds / len(result.history) for seconds, result in runs), peak])
         row(f"{len(y):,}", len(runs[0][1].history), *measured[-1])
     row("ratio", "", *np.divide(measured[1], measured[0]))
-
-
-@main.command()
-def first_fit():
-    """From the import to a fitted iris in a new process: with nothing compiled, and afterwards."""
-    script = """
-import time
-started = time.perf_counter()
-import wwsvm_core
-from sklearn.datasets import load_iris
-wwsvm_core.WWSVC().fit(*load_iris(return_X_y=True))
-print(time.perf_counter() - started)
-"""
-    with tempfile.TemporaryDirectory() as cache:
-        # Python's bytecode counts too: none at first, and then cached as it is by default.
-        environment = os.environ | {"NUMBA_CACHE_DIR": cache, "PYTHONPYCACHEPREFIX": cache}
-        environment.pop("PYTHONDONTWRITEBYTECODE", None)
-        times = [
-            float(subprocess.check_output([sys.executable, "-c", script], env=environment)) for _ in range(4)
-        ]
-    table("the first time, s", "afterwards, s")
-    row(times[0], median(times[1:]))
 
 
 if __name__ == "__main__":

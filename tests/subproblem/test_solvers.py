@@ -93,7 +93,7 @@ def compiled_newton(v, m, C, guess, work):
 
 @given(tied | spread, costs, st.floats(0, 50))
 def test_newton_lands_on_the_sweeps_answer_from_any_guess(v, C, guess):
-    gamma = compiled_newton(np.array([*v, *[7.0] * 8]), len(v), float(C), guess, np.empty((2, len(v))))
+    gamma = compiled_newton(np.array([*v, *[-np.inf] * 8]), len(v), float(C), guess, np.empty((2, len(v))))
     np.testing.assert_allclose(np.clip(np.array(v) - gamma, 0, C), exact(v, C), atol=1e-9)
 
 

@@ -1,7 +1,8 @@
-"""On a simulated machine, whose thread_time ticks every 15.6 ms as that of Windows does."""
+"""Mostly on a simulated machine, whose thread_time ticks every 15.6 ms as that of Windows does."""
 
 from types import SimpleNamespace
 
+import numba
 import pytest
 
 from wwsvm_core.training import clock
@@ -52,3 +53,20 @@ def test_short_epochs_are_timed_finely_and_windows_leaves_out_waiting(machine, m
 def test_a_fine_thread_time_is_used_as_it_is(machine):
     machine.thread_time = lambda: machine.perf_counter()
     assert clock._best_timer() is machine.thread_time
+
+
+def test_compiling_is_off_the_clock(machine):
+    class SlowCompiler(numba.core.event.Listener):
+        def on_start(self, _):
+            machine.working += 60
+
+        def on_end(self, _):
+            pass
+
+    timer = clock.Clock(on_the_wall=True)
+    with numba.core.event.install_listener("numba:compile", SlowCompiler()), timer:
+        machine.working += 1
+        assert numba.njit(lambda x: 2 * x)(4) == 8
+        machine.working += 2
+    assert machine.working > 60
+    assert timer.seconds == pytest.approx(3, rel=0.01)

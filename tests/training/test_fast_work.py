@@ -11,13 +11,14 @@ from wwsvm_core import train
 from wwsvm_core.training.fast import passes
 from wwsvm_core.training.fast.effort import Effort
 from wwsvm_core.training.fast.momentum import Momentum
+from wwsvm_core.training.fast.solver import FastSolver
 
 # For each acceleration, a problem that needs it: n, d and k; C; and the most pairs that may be visited.
-# Over seeds the three take 114,000 to 148,000, 32,000 to 35,000, and 11,000 to 13,000.
+# Over seeds the three take 94,000 to 103,000, 27,000 to 29,000, and 9,000 to 11,000.
 CASES = {
-    "momentum": ((600, 8, 10), 4, 220_000),
-    "freezing": ((2000, 10, 5), 0.25, 50_000),
-    "rescaling": ((200, 100, 10), 100, 19_000),
+    "momentum": ((600, 8, 10), 4, 180_000),
+    "freezing": ((2000, 10, 5), 0.25, 38_000),
+    "rescaling": ((200, 100, 10), 100, 16_000),
 }
 
 
@@ -51,3 +52,20 @@ def test_the_work_is_under_a_limit_that_is_missed_without(acceleration, monkeypa
     assert pairs_visited(monkeypatch, *blobs(*shape), C) < limit
     monkeypatch.setattr(*SWITCHES[acceleration])
     assert pairs_visited(monkeypatch, *blobs(*shape), C) > limit
+
+
+def test_the_average_has_a_smaller_loss_than_the_last_weights(monkeypatch):
+    (X, y), primals, screen = blobs(8000, 3, 10), [], FastSolver._screen
+
+    def primal_of(W):
+        scores = X @ W[:, :3].T
+        return 0.5 * np.sum(W**2) + np.maximum(0, 1 - scores[np.arange(len(y)), y, None] + scores).sum()
+
+    def comparing(solver, W):
+        primals.append((primal_of(W), primal_of(solver.W)))
+        screen(solver, W)
+
+    monkeypatch.setattr(FastSolver, "_screen", comparing)
+    train(X, y)
+    screened, last = np.transpose(primals[1:])
+    assert (screened < last).all()

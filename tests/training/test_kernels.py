@@ -108,7 +108,7 @@ def test_nothing_is_compiled_on_the_clock():
 import numpy as np
 from scipy import sparse
 from wwsvm_core import train
-from wwsvm_core.training.run import compile_with_kernel
+from wwsvm_core.training.warm_up import compile_with_kernel
 from wwsvm_core.training.solvers import SOLVERS
 from wwsvm_core.jit.caching import ForgivingCache
 for solver in ("fast", "walrus"):

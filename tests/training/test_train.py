@@ -270,14 +270,14 @@ import gc, numpy as np, numba
 from scipy import sparse
 from oracles import blobs
 from wwsvm_core import train
-from wwsvm_core.training.run import compile_solver
+from wwsvm_core.training.warm_up import compile_solver
 from wwsvm_core.training.solvers import SOLVERS
 def compiled():
     return sum(len(f.signatures) for f in gc.get_objects() if type(f) is numba.core.registry.CPUDispatcher)
 compile_solver(SOLVERS["{solver}"], True), compile_solver(SOLVERS["{solver}"], False)
 before = compiled()
-for k, d, n in (2, 1, 5), (40, 16, 300):
-    X, y = blobs(n, d, k, density=0.3)
+for k, d, n, density in (2, 1, 5, 0.3), (40, 16, 300, 0.3), (40, 3000, 200, 0.1):
+    X, y = blobs(n, d, k, density=density)
     for rows in X, np.float32(X), sparse.csc_matrix(X):
         train(rows, y, 2, solver="{solver}", tol=0.01, start=train(rows, y, solver="{solver}", tol=0.01))
 assert compiled() == before > 0, (before, compiled())
@@ -293,9 +293,3 @@ def test_kernels_still_compile_when_no_cache_can_be_written():
     namespace = {}
     exec("def double(x): return 2 * x", namespace)  # numba finds no folder for a function without a file
     assert kernel(namespace["double"])(4) == 8
-
-
-@both_layouts
-def test_fast_is_certified_when_it_loads_large_weights_ahead(layout):
-    X, y = blobs(300, 2000, 40, density=0.02)
-    assert_certified(train(layout(X), y), X, y, 1)

@@ -207,7 +207,7 @@ def _fast_verdict(seconds: dict[str, float]) -> str:
     return f"{subject} took {format_seconds(time)}, {how} {_title(rival)}."
 
 
-@takes_options(without=["solver"])
+@takes_options(without=["solver", "threads"])
 def race(
     X: Any,
     y: ArrayLike,

@@ -301,7 +301,7 @@ def _gamma_on_all_rows(rows: Rows, settings: Settings) -> float:
     return kernel.gamma
 
 
-@takes_options(without=["C", "gap_decay"], max_epochs=1000)
+@takes_options(without=["C", "gap_decay", "threads"], max_epochs=1000)
 def tune(
     data: Any,
     y: ArrayLike | None = None,

@@ -1,10 +1,10 @@
-"""Eight float64 values, one cache line, that kernels treat as one number.
+"""A cache line of values that kernels treat as one number: eight of float64, or sixteen of float32.
 
 Rows and class lists are too short for the compiler's own vectoriser, whose set-up costs more than the
 loop. LLVM maps these lanes to whatever vector registers the processor has. Nothing here checks bounds:
-`load` and `store` touch eight values from a flat offset, so arrays are made with `padded_zeros`.
-`load` widens float32, so its arithmetic is always in float64. `load_line` keeps an array's own type, which
-for float32 gives sixteen lanes, and so twice the speed.
+a load or a store touches a whole line from a flat offset, so arrays are made with `padded_zeros`.
+`load` takes eight values and widens them, so its arithmetic is always in float64. `load_line` keeps an
+array's own type, so that one kernel serves both.
 """
 
 import operator
@@ -18,23 +18,25 @@ from numba import extending, types
 from numba.core import cgutils
 from numba.extending import models, overload, register_model
 
-from wwsvm_core.jit.compiling import INLINE_OPTIONS
+from wwsvm_core.jit.compiling import INLINE_OPTIONS, inlined
 
 LINE_BYTES, LANES, NARROW_LANES = 64, 8, 16
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _NARROW_VECTOR = ir.VectorType(ir.FloatType(), NARROW_LANES)
-_INT32 = ir.IntType(32)
+_BITS, _INT32, _INT64 = ir.IntType(LANES), ir.IntType(32), ir.IntType(64)
 # Callers do not pass an intrinsic's first argument, which numba's type hints overlook.
 intrinsic: Callable[..., Any] = extending.intrinsic
 
 
-def padded(length: int) -> int:
-    return -(-length // LANES) * LANES
+def padded(length: Any, dtype: Any = np.float64) -> Any:
+    """Rounded up to whole cache lines of this type."""
+    lanes = LINE_BYTES // np.dtype(dtype).itemsize
+    return -(-length // lanes) * lanes
 
 
 def padded_zeros(*shape: int, dtype: Any = np.float64) -> np.ndarray:
     """Zeros whose last axis is rounded up to whole lanes and starts on a cache line."""
-    shape = (*shape[:-1], padded(shape[-1]))
+    shape = (*shape[:-1], padded(shape[-1], dtype))
     store = np.zeros(prod(shape) + NARROW_LANES, dtype)
     skip = -store.ctypes.data % LINE_BYTES // store.itemsize
     return store[skip : skip + prod(shape)].reshape(shape)
@@ -54,9 +56,10 @@ def _line_of(array: Any) -> tuple[Any, Any]:
     return (_narrow_lanes, _NARROW_VECTOR) if array.dtype == types.float32 else (_lanes, _VECTOR)
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    return builder.gep(data, [arguments[1]])
+def _address(context: Any, builder: Any, array: Any, arguments: Any, target: Any) -> Any:
+    """`arguments` begin with an array and an offset. The address is that of a `target`."""
+    data = context.make_array(array)(context, builder, arguments[0]).data
+    return builder.bitcast(builder.gep(data, [arguments[1]]), target.as_pointer())
 
 
 def _shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
@@ -75,29 +78,33 @@ def _smaller(builder: Any, a: Any, b: Any) -> Any:
     return builder.select(builder.fcmp_ordered("<", a, b), a, b)
 
 
+def _reader(array: Any, vector: Any) -> Callable[..., Any]:
+    """Builds the load of such a vector from the last two arguments. It widens float32 if need be."""
+    stored = ir.VectorType(_line_of(array)[1].element, vector.count)
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        values = builder.load(_address(context, builder, array, arguments[-2:], stored), align=4)
+        return values if stored == vector else builder.fpext(values, vector)
+
+    return build
+
+
 @intrinsic
 def load(_: Any, array: Any, offset: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = _address(context, builder, signature, arguments)
-        if array.dtype == types.float32:
-            narrow = builder.load(
-                builder.bitcast(address, ir.VectorType(ir.FloatType(), LANES).as_pointer()), align=4
-            )
-            return builder.fpext(narrow, _VECTOR)
-        return builder.load(builder.bitcast(address, _VECTOR.as_pointer()), align=8)
-
-    return _lanes(array, types.intp), build
+    return _lanes(array, types.intp), _reader(array, _VECTOR)
 
 
 @intrinsic
 def load_line(_: Any, array: Any, offset: Any) -> Any:
     kind, vector = _line_of(array)
+    return kind(array, types.intp), _reader(array, vector)
 
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = _address(context, builder, signature, arguments)
-        return builder.load(builder.bitcast(address, vector.as_pointer()), align=4)
 
-    return kind(array, types.intp), build
+@intrinsic
+def load_like(_: Any, other: Any, array: Any, offset: Any) -> Any:
+    """Values of the array, as one line of the other, whose type is at least as wide."""
+    kind, vector = _line_of(other)
+    return kind(other, array, types.intp), _reader(array, vector)
 
 
 @intrinsic
@@ -105,26 +112,29 @@ def line_length(_: Any, array: Any) -> Any:
     return types.intp(array), lambda context, *_: context.get_constant(types.intp, _line_of(array)[1].count)
 
 
+def _as_elements_of(builder: Any, array: Any, values: Any) -> Any:
+    """Widens narrow lanes that are bound for a float64 array."""
+    vector = ir.VectorType(_line_of(array)[1].element, values.type.count)
+    return values if values.type == vector else builder.fpext(values, vector)
+
+
 @intrinsic
 def store(_: Any, array: Any, offset: Any, values: Any) -> Any:
-    kind, vector = _line_of(array)
-
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        address = _address(context, builder, signature, arguments)
-        builder.store(arguments[2], builder.bitcast(address, vector.as_pointer()), align=4)
+        lanes = _as_elements_of(builder, array, arguments[2])
+        builder.store(lanes, _address(context, builder, array, arguments, lanes.type), align=4)
 
-    return types.void(array, types.intp, kind), build
+    return types.void(array, types.intp, values), build
 
 
 @intrinsic
 def add_line(_: Any, array: Any, offset: Any, values: Any) -> Any:
-    """Add lanes of either kind to as many values of a float64 array."""
+    """Add the lanes to as many values of the array."""
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        wide = ir.VectorType(ir.DoubleType(), arguments[2].type.count)
-        address = builder.bitcast(_address(context, builder, signature, arguments), wide.as_pointer())
-        addend = arguments[2] if values == _lanes else builder.fpext(arguments[2], wide)
-        builder.store(_add(builder, builder.load(address, align=8), addend), address, align=8)
+        lanes = _as_elements_of(builder, array, arguments[2])
+        address = _address(context, builder, array, arguments, lanes.type)
+        builder.store(_add(builder, builder.load(address, align=4), lanes), address, align=4)
 
     return types.void(array, types.intp, values), build
 
@@ -134,7 +144,7 @@ def prefetch(_: Any, array: Any, offset: Any) -> Any:
     """Start loading a cache line that will be needed soon. Any offset is safe."""
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        address = builder.bitcast(_address(context, builder, signature, arguments), cgutils.voidptr_t)
+        address = _address(context, builder, array, arguments, ir.IntType(8))
         kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT32, _INT32, _INT32])
         call = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         builder.call(call, [address, _INT32(0), _INT32(3), _INT32(1)])  # read, keep, data
@@ -160,15 +170,30 @@ def splat_like(_: Any, array: Any, value: Any) -> Any:
     return kind(array, array.dtype), lambda _, builder, __, args: _in_every_lane(builder, vector, args[1])
 
 
+def _compared(builder: Any, relation: str, a: Any, b: Any) -> Any:
+    return builder.zext(builder.bitcast(builder.fcmp_ordered(relation, a, b), _BITS), _INT64)
+
+
 @intrinsic
 def lanes_above(_: Any, a: Any, b: Any) -> Any:
     """An integer whose bit j is set where a[j] > b[j]."""
+    return types.int64(_lanes, _lanes), lambda _, builder, __, args: _compared(builder, ">", *args)
+
+
+@intrinsic
+def lanes_unequal(_: Any, a: Any, b: Any) -> Any:
+    return types.int64(_lanes, _lanes), lambda _, builder, __, args: _compared(builder, "!=", *args)
+
+
+@intrinsic
+def choose(_: Any, bits: Any, chosen: Any, otherwise: Any) -> Any:
+    """Lane by lane, `chosen` where the bit is set."""
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        bits = builder.bitcast(builder.fcmp_ordered(">", *arguments), ir.IntType(LANES))
-        return builder.zext(bits, ir.IntType(64))
+        flags = builder.bitcast(builder.trunc(arguments[0], _BITS), ir.VectorType(cgutils.bool_t, LANES))
+        return builder.select(flags, *arguments[1:])
 
-    return types.int64(_lanes, _lanes), build
+    return _lanes(types.int64, _lanes, _lanes), build
 
 
 @intrinsic
@@ -182,6 +207,26 @@ def first_lane(_: Any, bits: Any) -> Any:
         return builder.cttz(arguments[0], cgutils.false_bit)
 
     return types.int64(types.int64), build
+
+
+@intrinsic
+def last_lane(_: Any, bits: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.sub(_INT64(63), builder.ctlz(arguments[0], cgutils.false_bit))
+
+    return types.int64(types.int64), build
+
+
+@intrinsic
+def index(_: Any, number: Any) -> Any:
+    """Promises that it is not negative, which spares the check for an index that counts from the end."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        if number.bitwidth < 64:
+            return builder.zext(arguments[0], _INT64)
+        return builder.and_(arguments[0], _INT64(2**48 - 1))
+
+    return types.int64(number), build
 
 
 @intrinsic
@@ -222,13 +267,13 @@ def _lane_by_lane(combine: Callable[..., Any]) -> Any:
 def _across_lanes(combine: Callable[..., Any]) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector = arguments[0]
-        for half in (4, 2, 1):
+        while half := vector.type.count // 2:
             low, high = list(range(half)), list(range(half, 2 * half))
             vector = combine(builder, _shuffle(builder, vector, low), _shuffle(builder, vector, high))
         return builder.extract_element(vector, _INT32(0))
 
     def typed(_: Any, values: Any) -> Any:
-        return types.float64(_lanes), build
+        return (types.float64 if values == _lanes else types.float32)(values), build
 
     return intrinsic(typed)
 
@@ -241,7 +286,20 @@ def _define_operator(symbol: Callable[..., Any], combine: Callable[..., Any]) ->
 
 
 maximum, minimum = _lane_by_lane(_larger), _lane_by_lane(_smaller)
-sum_of, max_of = _across_lanes(_add), _across_lanes(_larger)
+sum_of, max_of, min_of = _across_lanes(_add), _across_lanes(_larger), _across_lanes(_smaller)
 _define_operator(operator.add, _add)
 _define_operator(operator.sub, lambda builder, a, b: builder.fsub(a, b, flags=["contract"]))
 _define_operator(operator.mul, lambda builder, a, b: builder.fmul(a, b, flags=["contract"]))
+
+
+@inlined
+def list_above(values: np.ndarray, floor: float, found: np.ndarray) -> int:
+    """List the places of the padded values that are above the floor. Return how many."""
+    count = 0
+    for line in range(0, len(values), LANES):
+        above = lanes_above(load(values, line), splat(floor))
+        while above:
+            found[count] = line + first_lane(above)
+            count += 1
+            above &= above - 1
+    return count

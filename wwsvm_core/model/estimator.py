@@ -20,7 +20,7 @@ from wwsvm_core.training.advice import columns_named
 from wwsvm_core.training.problem import make_problem
 from wwsvm_core.training.result import Result
 from wwsvm_core.training.run import Run, warn_unconverged
-from wwsvm_core.training.settings import KERNEL_OPTIONS, Settings, options_of
+from wwsvm_core.training.settings import Settings, options_of
 from wwsvm_core.training.warm_start import mismatch
 
 _PROGRESS = "epoch {epoch}: primal {primal:.6g}, dual {dual:.6g}, gap {gap:.3g}"
@@ -44,6 +44,7 @@ class WWSVC(ClassifierMixin, BaseEstimator):
         verbose: Print each epoch's objectives to standard error.
         kernel, gamma, degree, coef0: "linear", "rbf" or "poly", and its parameters, as in `SVC`.
         cache_size: The most megabytes of kernel values that a fit keeps.
+        threads: How many cores one fit may use.
 
     Attributes:
         coef_: k × d. For two classes 1 × d: the second class's weights less the first's.
@@ -70,6 +71,7 @@ class WWSVC(ClassifierMixin, BaseEstimator):
         degree: int = Settings.degree,
         coef0: float = Settings.coef0,
         cache_size: float = Settings.cache_size,
+        threads: int = Settings.threads,
     ) -> None:
         self.C = C
         self.solver = solver
@@ -85,6 +87,7 @@ class WWSVC(ClassifierMixin, BaseEstimator):
         self.degree = degree
         self.coef0 = coef0
         self.cache_size = cache_size
+        self.threads = threads
 
     def fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         X, labels = validate_data(self, X, y, accept_sparse="csr", dtype=np.float64)
@@ -178,7 +181,7 @@ class WWSVC(ClassifierMixin, BaseEstimator):
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_result" in state and "_training" not in state:  # pickled by the first release
             state |= {"_training": state["_result"].model.training, "_row_marks": None}
-        super().__setstate__({name: getattr(Settings, name) for name in KERNEL_OPTIONS} | state)
+        super().__setstate__(vars(WWSVC()) | state)  # Options newer than the pickle get their defaults.
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

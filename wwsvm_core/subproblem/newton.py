@@ -3,7 +3,7 @@
 import numpy as np
 
 from wwsvm_core.jit.compiling import inlined
-from wwsvm_core.jit.lanes import LANES, count_lanes, lanes_above, load, maximum, minimum, splat, store, sum_of
+from wwsvm_core.jit.lanes import LANES, count_lanes, lanes_above, load, maximum, minimum, splat, sum_of
 from wwsvm_core.subproblem.walrus import sweep
 
 MOST_STEPS = 10
@@ -11,11 +11,10 @@ MOST_STEPS = 10
 
 @inlined
 def newton_gamma(v: np.ndarray, m: int, C: float, gamma: float, work: np.ndarray) -> float:
-    """Solve γ = Σ clip(v − γ, 0, C) over v[:m] from a guess. v has room for LANES more values.
+    """Solve γ = Σ clip(v − γ, 0, C) over v[:m] from a guess. v is padded to whole lanes with −∞.
 
     A Newton step lands on the sweep's candidate γ̂ for the sets at γ, so it is exact once they stop changing.
     """
-    store(v, m, splat(-np.inf))
     last_sets = (-1, -1)
     for _ in range(MOST_STEPS):
         total, n_entered, n_below_C = splat(0.0), 0, 0

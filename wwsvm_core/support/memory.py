@@ -1,6 +1,7 @@
 """Refuse work that cannot fit in memory, before any of it is allocated."""
 
 import gc
+import math
 import os
 import sys
 from collections.abc import Iterator
@@ -14,6 +15,7 @@ from wwsvm_core.support.errors import InputError
 LIMIT_VARIABLE = "WWSVM_MEMORY_LIMIT_MB"  # `wwsvm app --memory-limit` sets it.
 BUDGET_VARIABLE = "WWSVM_MEMORY_BUDGET_MB"  # for the whole process, from `wwsvm app --memory-budget`
 _TOO_SMALL_TO_REFUSE = 5e6
+_SURELY_FREE = 2e7
 _SHARE_TO_PLAN_WITH = 0.9  # The rest is for what the estimates miss.
 
 _reservations: list[float] = []
@@ -47,12 +49,17 @@ def _budget() -> float:
 
 def _free_and_limit() -> tuple[float, float]:
     free = min(psutil.virtual_memory().available, free_in_container())
-    return free, 1e6 * float(os.environ.get(LIMIT_VARIABLE) or "inf")
+    return free, _limit()
+
+
+def _limit() -> float:
+    return 1e6 * float(os.environ.get(LIMIT_VARIABLE) or "inf")
 
 
 def require_memory(needed: float, purpose: str, advice: str) -> None:
     """Raise unless `needed` bytes are free. `purpose` starts the sentence and should give the sizes."""
-    free, limit = _free_and_limit()
+    # For a small need, asking the system would take a good part of the work's own time.
+    free, limit = _free_and_limit() if needed > _SURELY_FREE else (math.inf, _limit())
     if needed > min(free, limit):
         bound = f"{format_size(free)} is free" if free < limit else f"the limit here is {format_size(limit)}"
         raise InputError(f"{purpose} needs about {format_size(needed)} of memory, and {bound}. {advice}")

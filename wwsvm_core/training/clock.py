@@ -2,9 +2,12 @@
 
 import ctypes
 import sys
+import threading
 import time
 from collections.abc import Callable
 from functools import cache
+
+from numba.core import event
 
 _THIS_THREAD = ctypes.c_void_p(-2)  # Windows' handle for whichever thread is asking
 
@@ -51,14 +54,50 @@ def _best_timer() -> Callable[[], float]:
     return time.perf_counter  # Some sandboxes count CPU time coarsely too. There, waiting is on the clock.
 
 
+class _Compiling(threading.local):
+    depth = 0
+    clock: "Clock | None" = None  # the one that is running on this thread
+
+
+_compiling = _Compiling()
+
+
+class _PauseToCompile(event.Listener):
+    """numba holds its compiler's lock, perhaps several times over, while it compiles or loads a kernel."""
+
+    def on_start(self, _: event.Event) -> None:
+        _compiling.depth += 1
+        if _compiling.depth == 1 and _compiling.clock:
+            _compiling.clock.pause()
+
+    def on_end(self, _: event.Event) -> None:
+        _compiling.depth -= 1
+        if _compiling.depth == 0 and _compiling.clock:
+            _compiling.clock.go_on()
+
+
+event.register("numba:compiler_lock", _PauseToCompile())
+
+
 class Clock:
-    """Adds up the CPU time of the `with` blocks, so waiting for the GIL or for another run is not in it."""
+    """Adds up the CPU time of the `with` blocks, so waiting for the GIL or for another run is not in it.
 
-    def __init__(self, seconds: float = 0.0) -> None:
-        self.seconds, self._now = seconds, _best_timer()
+    Nor is compiling. No one thread's time stands for a fit on several, so that is timed on the wall.
+    """
 
-    def __enter__(self) -> None:
+    def __init__(self, seconds: float = 0.0, on_the_wall: bool = False) -> None:
+        self.seconds, self._now = seconds, time.perf_counter if on_the_wall else _best_timer()
+
+    def go_on(self) -> None:
         self._started = self._now()
 
-    def __exit__(self, *_: object) -> None:
+    def pause(self) -> None:
         self.seconds += self._now() - self._started
+
+    def __enter__(self) -> None:
+        _compiling.clock = self
+        self.go_on()
+
+    def __exit__(self, *_: object) -> None:
+        self.pause()
+        _compiling.clock = None

@@ -7,10 +7,10 @@ import numpy as np
 from scipy import sparse
 
 from wwsvm_core.jit.compiling import kernel
-from wwsvm_core.support.interruption import checkpoint
 from wwsvm_core.training.problem import Problem
-from wwsvm_core.training.rows import Rows, RowWork, add_row
+from wwsvm_core.training.rows import DenseRows, Rows, RowWork, add_row
 from wwsvm_core.training.scoring import rows_in_chunk
+from wwsvm_core.training.threads import in_parts, pieces
 
 
 class Pairs(NamedTuple):
@@ -79,11 +79,21 @@ def _add_pairs(
             add_row(rows, i, W, labels[i : i + 1], work)
 
 
-def weights_of(problem: Problem, rows: Rows, pairs: Pairs) -> np.ndarray:
+def weights_of(problem: Problem, rows: Rows, pairs: Pairs, dtype: type = np.float64) -> np.ndarray:
     """W(β): each row adds Σβ·x to its own class and takes β_j·x from class j."""
     n, d, k = problem.shape
-    W, work, size = rows.new_weights(d, k), RowWork.sized(k), rows_in_chunk(rows, k)
-    for first in range(0, n if len(pairs.beta) else 0, size):
-        checkpoint()
-        _add_pairs(rows, problem.labels, pairs, first, min(first + size, n), W, work)
+
+    def weights_from(part: range) -> np.ndarray:
+        W, work = rows.new_weights(d, k, dtype), RowWork.sized(k, dtype)
+        for some in pieces(part, rows_in_chunk(rows, k)):
+            _add_pairs(rows, problem.labels, pairs, some.start, some.stop, W, work)
+        return W
+
+    if not len(pairs.beta):
+        return rows.new_weights(d, k, dtype)
+    # Each thread fills a W of its own, which pays only where W is small beside the rows, as for dense ones.
+    cost = 0.3 * len(pairs.beta) * d if isinstance(rows, DenseRows) and 100 * k < n else 0
+    W, *others = in_parts(weights_from, n, cost)
+    for other in others:
+        W += other
     return W

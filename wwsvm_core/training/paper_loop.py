@@ -187,9 +187,9 @@ class PaperLoop:
         return Pairs(self.beta.take(places), classes, np.searchsorted(row, np.arange(n + 1)))
 
     def _evaluate(self) -> Iterate:
-        problem, (_, d, k) = self.problem, self.problem.shape
+        problem, (n, d, k) = self.problem, self.problem.shape
         loss, pairs, penalty = 0.0, self._pairs(), half_squared_norm(self.W)
-        for first, scores in score_chunks(self.rows, self.W, k):
+        for first, scores in score_chunks(self.rows, self.W, k, range(n)):
             chunk = slice(first, first + len(scores))
             loss += hinge_loss(scores, problem.labels[chunk], problem.costs[chunk], k)
         W = self.rows.as_matrix(self.W, d, k).copy()

@@ -11,8 +11,25 @@ import numpy as np
 from numba.extending import overload
 from scipy import sparse
 
-from wwsvm_core.jit.compiling import INLINE_OPTIONS, inlined
-from wwsvm_core.jit.lanes import LANES, load, padded, padded_zeros, prefetch, splat, store, sum_of
+from wwsvm_core.jit.compiling import INLINE_OPTIONS, inlined, kernel
+from wwsvm_core.jit.lanes import (
+    LANES,
+    add_line,
+    index,
+    line_length,
+    load_like,
+    load_line,
+    padded,
+    padded_zeros,
+    prefetch,
+    splat_like,
+    store,
+    sum_of,
+)
+from wwsvm_core.training.threads import in_parts, pieces
+
+FETCHED_LINES = 64  # of a dense row; the processor itself fetches the rest
+VALUES_AT_ONCE = 2**22
 
 
 class RowWork(NamedTuple):
@@ -22,10 +39,12 @@ class RowWork(NamedTuple):
     amounts: np.ndarray
     lines: np.ndarray
     listed: np.ndarray
+    coming: np.ndarray  # one row that will be visited soon, whose memory `add` may ask for as it goes
 
     @classmethod
-    def sized(cls, k: int) -> "RowWork":
-        return cls(padded_zeros(k), padded_zeros(k), np.zeros(k, np.int64), np.zeros(k, np.bool_))
+    def sized(cls, k: int, dtype: type = np.float64) -> "RowWork":
+        scores, amounts = padded_zeros(2, k, dtype=dtype)
+        return cls(scores, amounts, np.zeros(k, np.int64), np.zeros(k, np.bool_), np.zeros(1, np.int64))
 
 
 @inlined
@@ -33,9 +52,10 @@ def _list_lines(classes: np.ndarray, work: RowWork) -> int:
     """List the cache lines that hold these classes. A line's eight cost no more than one."""
     n_lines = 0
     for j in classes:
-        work.lines[n_lines] = j & -LANES
-        n_lines += not work.listed[j & -LANES]
-        work.listed[j & -LANES] = True
+        line = index(j) & -line_length(work.scores)
+        work.lines[n_lines] = line
+        n_lines += not work.listed[line]
+        work.listed[line] = True
     for line in work.lines[:n_lines]:
         work.listed[line] = False
     return n_lines
@@ -51,41 +71,41 @@ def take_amount(work: RowWork, j: int) -> float:
 class DenseRows(NamedTuple):
     values: np.ndarray
 
-    def new_weights(self, d: int, k: int) -> np.ndarray:
-        return padded_zeros(padded(k), d)
+    def new_weights(self, d: int, k: int, dtype: type = np.float64) -> np.ndarray:
+        return padded_zeros(k, d, dtype=dtype)
 
     def as_matrix(self, W: np.ndarray, d: int, k: int) -> np.ndarray:
         """The d × k view of W."""
-        return W[:k, :d].T
+        return W[:, :d].T
 
-    def lengths(self) -> np.ndarray:
-        return np.full(len(self.values), self.values.shape[1])
+    def copy_scaled(self, W: np.ndarray, scale: np.float64, matrix: np.ndarray) -> None:
+        np.multiply(self.as_matrix(W, *matrix.shape), scale, out=matrix)
+
+    def longest(self) -> int:
+        return self.values.shape[1]
 
     def score(self, i: int, W: np.ndarray, classes: np.ndarray, work: RowWork) -> None:
-        d = self.values.shape[1]
-        for j in classes:
-            total = splat(0.0)
-            for f in range(0, d, LANES):
-                total = total + load(self.values, i * d + f) * load(W, j * d + f)
-            work.scores[j] = sum_of(total)
+        X, d, last = self.values, self.values.shape[1], len(classes) - 1
+        for first in range(0, len(classes), 2):
+            a, b = index(classes[first]), index(classes[index(min(first + 1, last))])
+            w_a, w_b = W[a], W[b]
+            total_a = total_b = splat_like(X, 0.0)
+            for f in range(0, d, line_length(X)):
+                x = load_line(X, i * d + f)
+                total_a, total_b = total_a + x * load_like(X, w_a, f), total_b + x * load_like(X, w_b, f)
+            work.scores[a], work.scores[b] = sum_of(total_a), sum_of(total_b)
 
     def add(self, i: int, W: np.ndarray, classes: np.ndarray, work: RowWork) -> None:
-        d = self.values.shape[1]
+        X, d = self.values, self.values.shape[1]
         for j in classes:
-            amount = splat(take_amount(work, j))
-            for f in range(0, d, LANES):
-                store(W, j * d + f, load(W, j * d + f) + amount * load(self.values, i * d + f))
+            amount = splat_like(W, take_amount(work, index(j)))
+            for f in range(0, d, line_length(W)):
+                add_line(W, j * d + f, amount * load_line(X, i * d + f))
 
     def fetch(self, i: int) -> None:
-        d = self.values.shape[1]
-        for f in range(0, min(d, 16 * LANES), LANES):
+        d, lanes = self.values.shape[1], line_length(self.values)
+        for f in range(0, min(d, FETCHED_LINES * lanes), lanes):
             prefetch(self.values, i * d + f)
-
-    def fetch_weights(self, i: int, W: np.ndarray, classes: np.ndarray, work: RowWork) -> None:
-        d = self.values.shape[1]
-        for j in classes[:4]:
-            for f in range(0, min(d, 16 * LANES), LANES):
-                prefetch(W, j * d + f)
 
 
 class SparseRows(NamedTuple):
@@ -93,116 +113,88 @@ class SparseRows(NamedTuple):
     features: np.ndarray
     starts: np.ndarray
 
-    def new_weights(self, d: int, k: int) -> np.ndarray:
-        return padded_zeros(d, k)
+    def new_weights(self, d: int, k: int, dtype: type = np.float64) -> np.ndarray:
+        return padded_zeros(d, k, dtype=dtype)
 
     def as_matrix(self, W: np.ndarray, d: int, k: int) -> np.ndarray:
         return W[:, :k]
 
-    def lengths(self) -> np.ndarray:
-        return np.diff(self.starts)
+    def copy_scaled(self, W: np.ndarray, scale: np.float64, matrix: np.ndarray) -> None:
+        _copy_scaled(W, scale, matrix)
+
+    def longest(self) -> int:
+        return int(np.diff(self.starts).max(initial=0))
 
     def score(self, i: int, W: np.ndarray, classes: np.ndarray, work: RowWork) -> None:
-        if W.shape[1] == LANES:  # Up to eight classes fit one register, with no lines to list.
-            total = splat(0.0)
+        scores = work.scores
+        if len(scores) == line_length(scores):  # A few classes fit one register, with no lines to list.
+            total = splat_like(scores, 0.0)
             for p in range(np.uintp(self.starts[i]), np.uintp(self.starts[i + 1])):
-                total = total + splat(self.values[p]) * load(W, self.features[p] * LANES)
-            store(work.scores, 0, total)
+                weights = load_line(W, self.features[p] * W.shape[1])
+                total = total + splat_like(scores, self.values[p]) * weights
+            store(scores, 0, total)
             return
-        if _are_scattered(classes, W):
-            _score_scattered(self, i, W, classes, work)
-            return
-        lines, end = work.lines[: _list_lines(classes, work)], self.starts[i + 1]
-        for line in lines:
-            store(work.scores, line, splat(0.0))
-        for p in range(self.starts[i], end, 4):
-            places, values = _four_entries(self, p, end, W)
-            coming, _ = _four_entries(self, p + 8, end, W)
-            for line in lines:
-                total = splat(0.0)
-                for e in range(4):
-                    prefetch(W, coming[e] + line)
-                    total = total + splat(values[e]) * load(W, places[e] + line)
-                store(work.scores, line, load(work.scores, line) + total)
+        n_lines = _list_lines(classes, work)
+        for first in range(0, n_lines, 4):  # Four lines at a time, whose sums stay in registers.
+            a, b, c, d = _four_lines(work, first, n_lines)
+            s0 = s1 = s2 = s3 = splat_like(scores, 0.0)
+            for p in range(np.uintp(self.starts[i]), np.uintp(self.starts[i + 1])):
+                x, w = splat_like(scores, self.values[p]), W[index(self.features[p])]
+                s0, s1 = s0 + x * load_line(w, a), s1 + x * load_line(w, b)
+                s2, s3 = s2 + x * load_line(w, c), s3 + x * load_line(w, d)
+            for line, total in ((a, s0), (b, s1), (c, s2), (d, s3)):
+                store(scores, line, total)
 
     def add(self, i: int, W: np.ndarray, classes: np.ndarray, work: RowWork) -> None:
-        if W.shape[1] == LANES:
-            amount = load(work.amounts, 0)
-            for p in range(np.uintp(self.starts[i]), np.uintp(self.starts[i + 1])):
-                place = self.features[p] * LANES
-                store(W, place, load(W, place) + splat(self.values[p]) * amount)
-            store(work.amounts, 0, splat(0.0))
-            return
-        if _are_scattered(classes, W):
-            _add_scattered(self, i, W, classes, work)
-            return
-        lines, end = work.lines[: _list_lines(classes, work)], self.starts[i + 1]
-        for p in range(self.starts[i], end, 4):
-            places, values = _four_entries(self, p, end, W)
-            for line in lines:
-                amount = load(work.amounts, line)
-                for e in range(4):
-                    store(W, places[e] + line, load(W, places[e] + line) + splat(values[e]) * amount)
-        for line in lines:
-            store(work.amounts, line, splat(0.0))
+        n_lines, lanes = _list_lines(classes, work), line_length(W)
+        entries = range(np.uintp(self.starts[i]), np.uintp(self.starts[i + 1]))
+        # These weights are at hand, so the memory is free to fetch those of a coming row, if it needs most.
+        looks_ahead = 2 * n_lines * lanes > W.shape[1]
+        for first in range(0, n_lines - 1, 2):
+            a, b = work.lines[first], work.lines[first + 1]
+            amounts_a, amounts_b = _take_line(work, a), _take_line(work, b)
+            coming = self.starts[work.coming[0]]
+            for p in entries:
+                x, w = splat_like(W, self.values[p]), W[index(self.features[p])]
+                add_line(w, a, x * amounts_a)
+                add_line(w, b, x * amounts_b)
+                if looks_ahead:
+                    coming_w = W[index(self.features[index(min(coming, len(self.features) - 1))])]
+                    prefetch(coming_w, first * lanes)
+                    prefetch(coming_w, (first + 1) * lanes)
+                    coming += 1
+        if n_lines % 2:
+            a = work.lines[n_lines - 1]
+            amounts_a = _take_line(work, a)
+            for p in entries:
+                add_line(W[index(self.features[p])], a, splat_like(W, self.values[p]) * amounts_a)
 
     def fetch(self, i: int) -> None:
         for p in range(self.starts[i], min(self.starts[i + 1], self.starts[i] + 16 * LANES), LANES):
             prefetch(self.values, p)
             prefetch(self.features, p)
 
-    def fetch_weights(self, i: int, W: np.ndarray, classes: np.ndarray, work: RowWork) -> None:
-        lines = work.lines[: _list_lines(classes, work)]
-        for f in self.features[self.starts[i] : min(self.starts[i + 1], self.starts[i] + 16)]:
-            for line in lines:
-                prefetch(W, f * W.shape[1] + line)
+
+@inlined
+def _four_lines(work: RowWork, first: int, n_lines: int) -> tuple[int, int, int, int]:
+    """Past the list's end, its last line is repeated."""
+    lines, last = work.lines, n_lines - 1
+    return lines[first], lines[min(first + 1, last)], lines[min(first + 2, last)], lines[min(first + 3, last)]
 
 
 @inlined
-def _four_entries(rows: SparseRows, p: int, end: int, W: np.ndarray) -> tuple[tuple, tuple]:
-    """Where in W entries p to p + 3 point, and their values. Past the row's end the values are 0."""
-    at, x, width, last = rows.features, rows.values, W.shape[1], end - 1
-    a, b = np.uintp(min(p, last)), np.uintp(min(p + 1, last))
-    c, d = np.uintp(min(p + 2, last)), np.uintp(min(p + 3, last))
-    places = at[a] * width, at[b] * width, at[c] * width, at[d] * width
-    return places, (x[a], x[b] * (p + 1 < end), x[c] * (p + 2 < end), x[d] * (p + 3 < end))
+def _take_line(work: RowWork, line: int) -> Any:
+    amounts = load_line(work.amounts, line)
+    store(work.amounts, line, splat_like(work.amounts, 0.0))
+    return amounts
 
 
-@inlined
-def _are_scattered(classes: np.ndarray, W: np.ndarray) -> bool:
-    """With fewer classes than lines, most have a line to themselves, and its other seven would be waste."""
-    return len(classes) * LANES < W.shape[1]
-
-
-@inlined
-def _four_classes(classes: np.ndarray, first: int) -> tuple:
-    """Past the list's end, its last class is repeated."""
-    last = len(classes) - 1
-    a, b = classes[first], classes[min(first + 1, last)]
-    c, d = classes[min(first + 2, last)], classes[min(first + 3, last)]
-    return np.uintp(a), np.uintp(b), np.uintp(c), np.uintp(d)
-
-
-@inlined
-def _score_scattered(rows: SparseRows, i: int, W: np.ndarray, classes: np.ndarray, work: RowWork) -> None:
-    for first in range(0, len(classes), 4):
-        a, b, c, d = _four_classes(classes, first)
-        s0 = s1 = s2 = s3 = 0.0
-        for p in range(np.uintp(rows.starts[i]), np.uintp(rows.starts[i + 1])):
-            f, x = np.uintp(rows.features[p]), rows.values[p]
-            s0, s1, s2, s3 = s0 + x * W[f, a], s1 + x * W[f, b], s2 + x * W[f, c], s3 + x * W[f, d]
-        work.scores[a], work.scores[b], work.scores[c], work.scores[d] = s0, s1, s2, s3
-
-
-@inlined
-def _add_scattered(rows: SparseRows, i: int, W: np.ndarray, classes: np.ndarray, work: RowWork) -> None:
-    for first in range(0, len(classes), 4):
-        four = a, b, c, d = _four_classes(classes, first)
-        amounts = take_amount(work, a), take_amount(work, b), take_amount(work, c), take_amount(work, d)
-        for p in range(np.uintp(rows.starts[i]), np.uintp(rows.starts[i + 1])):
-            f, x = np.uintp(rows.features[p]), rows.values[p]
-            for e in range(4):
-                W[f, four[e]] += x * amounts[e]
+@kernel
+def _copy_scaled(W: np.ndarray, scale: float, matrix: np.ndarray) -> None:
+    """NumPy takes twice as long to widen float32 on the way, and this W can have millions of weights."""
+    for f in range(len(matrix)):
+        for j in range(matrix.shape[1]):
+            matrix[f, j] = scale * W[f, j]
 
 
 Rows = DenseRows | SparseRows
@@ -227,8 +219,6 @@ score_row = _for_kernels("score")
 add_row = _for_kernels("add")
 # fetch_row(rows, i) starts loading a row that will be visited soon.
 fetch_row = _for_kernels("fetch")
-# fetch_weights(rows, i, W, classes, work) starts loading the first weights that score_row will read.
-fetch_weights = _for_kernels("fetch_weights")
 
 
 def _read_only(array: np.ndarray, dtype: type) -> np.ndarray:
@@ -239,20 +229,33 @@ def _read_only(array: np.ndarray, dtype: type) -> np.ndarray:
 
 
 def copies_memory(X: np.ndarray | sparse.csr_array, dense: bool) -> int:
-    """In bytes. Rows that are held densely are copied to make them dense, and to pad them to whole lanes."""
+    """In bytes. Rows that are held densely are copied to make them dense, or to pad them to whole lanes."""
     n, d = X.shape
-    copies = sparse.issparse(X) + (d != padded(d)) if dense else 0
-    return 8 * copies * n * padded(d)
+    return 8 * n * padded(d) if dense and (sparse.issparse(X) or d != padded(d)) else 0
 
 
-def rows_of(X: np.ndarray | sparse.csr_array) -> Rows:
-    """Shares X's memory where its layout allows."""
+def densified(X: np.ndarray | sparse.csr_array) -> np.ndarray:
+    """Sparse rows are made dense and padded in one step."""
+    if isinstance(X, np.ndarray):
+        return X
+    dense = padded_zeros(*X.shape)
+    return sparse.csr_array((X.data, X.indices, X.indptr), shape=dense.shape).toarray(out=dense)
+
+
+def rows_of(X: np.ndarray | sparse.csr_array, dtype: type = np.float64) -> Rows:
+    """Shares X's memory where its layout allows. Sparse values stay float64, since they are read singly."""
     if not isinstance(X, np.ndarray):
         return SparseRows(
             _read_only(X.data, np.float64), _read_only(X.indices, np.int32), _read_only(X.indptr, np.int64)
         )
     n, d = X.shape
-    if d % LANES:
-        X, narrow = padded_zeros(n, d), X
-        X[:, :d] = narrow
-    return DenseRows(_read_only(X, np.float64))
+    if d == padded(d, dtype) and X.dtype == dtype:
+        return DenseRows(_read_only(X, dtype))
+    values = padded_zeros(n, d, dtype=dtype)
+
+    def copy(part: range) -> None:
+        for some in pieces(part, 1 + VALUES_AT_ONCE // d):
+            values[some, :d] = X[some]
+
+    in_parts(copy, n, X.size)
+    return DenseRows(_read_only(values, dtype))

@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from copy import deepcopy
 from dataclasses import asdict, replace
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -23,7 +22,7 @@ from wwsvm_core.support.memory import require_memory
 from wwsvm_core.training.advice import advice, given_names
 from wwsvm_core.training.certificate import certified_objectives
 from wwsvm_core.training.clock import Clock
-from wwsvm_core.training.iterate import Iterate, Pairs, Start
+from wwsvm_core.training.iterate import Iterate
 from wwsvm_core.training.kernel.sizes import warning_of_length
 from wwsvm_core.training.own_block import OwnBlock
 from wwsvm_core.training.problem import Problem, make_problem
@@ -32,43 +31,9 @@ from wwsvm_core.training.settings import Settings, takes_options
 from wwsvm_core.training.solvers import SOLVERS, Solver, find_solver
 from wwsvm_core.training.stalling import has_stalled
 from wwsvm_core.training.stopping import StoppingRule
+from wwsvm_core.training.threads import on_threads
 from wwsvm_core.training.warm_start import mismatch, starting_point
-
-
-@cache
-def compile_solver(solver: Solver, dense: bool) -> None:
-    """Run a tiny problem, so that compiling and loading the kernels never falls on a run's clock."""
-    X, settings = np.eye(12), Settings()
-    problem = make_problem(X if dense else sparse.csr_array(X), np.arange(12), settings)
-    start = Start(Pairs.of(sparse.csr_array(np.roll(X, 1, axis=1) / 2)), X)
-    loop = solver.begin(problem, start, settings, Clock())
-    for epoch in range(1, 6):
-        loop.run_epoch(epoch, lambda _: -1.0)
-
-
-@cache
-def compile_with_kernel(solver: Solver, dense: bool) -> None:
-    """The same with a kernel, apart so that a linear fit never waits for it."""
-    X = np.eye(12)
-    start = Start(Pairs.of(sparse.csr_array(np.roll(X, 1, axis=1) / 2)), X)
-    for cache_size in (1, 0.01):  # Only the first is large enough to keep this Gram matrix as float64.
-        settings = Settings(kernel="rbf", cache_size=cache_size)
-        problem = make_problem(X if dense else sparse.csr_array(X), np.arange(12), settings)
-        loop = solver.begin(problem, start, settings, Clock())
-        for epoch in range(1, 6):
-            loop.run_epoch(epoch, lambda _: -1.0)
-
-
-def compile_all() -> None:
-    for dense in (True, False):
-        for solver in SOLVERS.values():
-            compile_solver(solver, dense)
-
-
-def compile_all_with_kernel() -> None:
-    for dense in (True, False):
-        for solver in reversed(SOLVERS.values()):  # Tuning wants `fast` first.
-            compile_with_kernel(solver.with_kernel(), dense)
+from wwsvm_core.training.warm_up import compile_solver, compile_with_kernel
 
 
 class Run:
@@ -161,16 +126,17 @@ class Run:
 
     def epochs(self) -> Iterator[Epoch]:
         """Advance, until the rule is met, the gap has stalled, or `max_epochs` more epochs have run."""
-        problem = self.problem
-        self.compile()
-        clock = Clock(self.history[-1].seconds if self.history else 0.0)
+        problem, threads = self.problem, self.settings.threads
+        clock = Clock(self.history[-1].seconds if self.history else 0.0, on_the_wall=threads > 1)
         with clock:
             start = starting_point(problem, self._start) if self._start else None
-        loop = self.solver.begin(problem, start, self.settings, clock)
+        with on_threads(threads):
+            loop = self.solver.begin(problem, start, self.settings, clock)
         limit, may_give_up = self.settings.max_epochs, self.settings.tol > 0
         for count in range(1, limit + 1):
             epoch = len(self.history) + 1
-            iterate = loop.run_epoch(epoch, self._aim)
+            with on_threads(threads):
+                iterate = loop.run_epoch(epoch, self._aim)
             primal, dual = certified_objectives(problem, iterate)
             self.latest = iterate
             self.history.append(Epoch(epoch, clock.seconds, primal, dual, primal - dual))

@@ -4,32 +4,36 @@ BLAS is not used for it: its threads would escape the run's clock, and their num
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from wwsvm_core.jit.compiling import kernel
+from wwsvm_core.jit.compiling import inlined, kernel
 from wwsvm_core.jit.lanes import (
     LANES,
+    add_line,
+    index,
     line_length,
     load,
     load_line,
     padded,
     padded_zeros,
+    prefetch,
     splat,
     splat_like,
     store,
     sum_of,
 )
-from wwsvm_core.support.interruption import checkpoint
-from wwsvm_core.training.rows import DenseRows, Rows, RowWork, SparseRows, score_row
+from wwsvm_core.training.rows import DenseRows, Rows, SparseRows
+from wwsvm_core.training.threads import pieces
 
+AHEAD = 20  # entries of a sparse row
 SCORES_IN_CHUNK = 2**15  # They should still be in the cache when they are read.
 PRODUCTS_IN_CHUNK = 2**25  # Some tens of milliseconds between checkpoints.
 
 
 def rows_in_chunk(rows: Rows, k: int) -> int:
-    longest = int(rows.lengths().max(initial=1))
-    return max(1, PRODUCTS_IN_CHUNK // (padded(k) * longest))
+    return max(1, PRODUCTS_IN_CHUNK // (padded(k) * max(rows.longest(), 1)))
 
 
 @kernel
@@ -50,35 +54,58 @@ def score_dense(X: np.ndarray, panels: np.ndarray, scores: np.ndarray) -> None:
                 store(scores, i * scores.shape[1] + panel * lanes, total)
 
 
+@inlined
+def _entry(rows: SparseRows, p: int, end: int, W: np.ndarray) -> tuple[int, Any]:
+    """Where in W entry p points, and its value in every lane. Past the row's end the value is 0."""
+    q = index(min(p, end - 1))
+    return rows.features[q] * W.shape[1], splat(rows.values[q] * (p < end))
+
+
 @kernel
-def _score_sparse(
-    rows: SparseRows, first: int, W: np.ndarray, lines: np.ndarray, work: RowWork, scores: np.ndarray
-) -> None:
-    """Listing one class of every line scores them all."""
+def _score_sparse(rows: SparseRows, first: int, W: np.ndarray, scores: np.ndarray) -> None:
+    """Four entries at a time, while the weights of some later ones are on their way."""
+    last = len(rows.features) - 1
     for i in range(len(scores)):
-        score_row(rows, first + i, W, lines, work)
-        for line in lines:
-            store(scores[i], line, load(work.scores, line))
+        total, end = scores[i], rows.starts[first + i + 1]
+        for line in range(0, len(total), LANES):
+            store(total, line, splat(0.0))
+        for p in range(rows.starts[first + i], end, 4):
+            for coming in range(p + AHEAD, p + AHEAD + 4):
+                for line in range(0, W.shape[1], line_length(W)):
+                    prefetch(W, rows.features[index(min(coming, last))] * W.shape[1] + line)
+            (a, x_a), (b, x_b) = _entry(rows, p, end, W), _entry(rows, p + 1, end, W)
+            (c, x_c), (d, x_d) = _entry(rows, p + 2, end, W), _entry(rows, p + 3, end, W)
+            for line in range(0, len(total), LANES):
+                some = x_a * load(W, a + line) + x_b * load(W, b + line)
+                add_line(total, line, some + x_c * load(W, c + line) + x_d * load(W, d + line))
 
 
-def score_chunks(rows: Rows, W: np.ndarray, k: int) -> Iterator[tuple[int, np.ndarray]]:
-    """Yield each chunk's first row and its scores. They are overwritten by the next chunk."""
-    n = len(rows.lengths())
-    size = min(rows_in_chunk(rows, k), max(SCORES_IN_CHUNK // padded(k), 96))
-    space, lines = padded_zeros(min(size, n), k), np.arange(0, k, LANES, dtype=np.int32)
+def panels_of(vectors: np.ndarray, dtype: Any) -> np.ndarray:
+    """The form that `score_dense` takes: as many vectors at a time as fill a line, feature by feature."""
+    lanes = padded(1, dtype)
+    (whole, rest), d = divmod(len(vectors), lanes), vectors.shape[1]
+    panels = padded_zeros(whole + (rest > 0), d, lanes, dtype=dtype)
+    panels[:whole] = vectors[: whole * lanes].reshape(whole, lanes, d).transpose(0, 2, 1)
+    panels[whole:, :, :rest] = vectors[whole * lanes :].T
+    return panels
+
+
+def score_chunks(rows: Rows, W: np.ndarray, k: int, part: range) -> Iterator[tuple[int, np.ndarray]]:
+    """Yield each chunk's first row and its scores. They are overwritten by the next chunk.
+
+    The arithmetic is in the type of the rows, whatever that of W.
+    """
+    dtype, size = rows.values.dtype, min(rows_in_chunk(rows, k), max(SCORES_IN_CHUNK // padded(k), 96))
+    space = padded_zeros(min(size, len(part)), padded(k, dtype))
     if isinstance(rows, DenseRows):
-        panels = padded_zeros(len(lines), W.shape[1], LANES)
-        panels[:] = W.reshape(len(lines), LANES, -1).transpose(0, 2, 1)
-    else:
-        work = RowWork.sized(k)
-    for first in range(0, n, size):
-        checkpoint()
-        scores = space[: n - first]
+        panels = panels_of(W[:, : rows.values.shape[1]], dtype)
+    for some in pieces(part, size):
+        scores = space[: some.stop - some.start]
         if isinstance(rows, DenseRows):
-            score_dense(rows.values[first : first + size], panels, scores)
+            score_dense(rows.values[some], panels, scores)
         else:
-            _score_sparse(rows, first, W, lines, work, scores)
-        yield first, scores
+            _score_sparse(rows, some.start, W, scores)
+        yield some.start, scores
 
 
 @kernel

@@ -187,6 +187,12 @@ class Settings:
         meaning="The most megabytes of kernel values that a fit keeps.",
         check=positive_number,
     )
+    threads: int = _option(
+        1,
+        label="Threads",
+        meaning="How many cores one fit may use. It shortens large fits of the solver fast.",
+        check=lambda name, value: whole_number(name, value, 1),
+    )
 
     def __post_init__(self) -> None:
         for name, option in OPTIONS.items():

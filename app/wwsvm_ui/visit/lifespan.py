@@ -31,7 +31,7 @@ def _warm_up() -> None:
 
     import sklearn.decomposition  # noqa: F401  The preview of the data needs it, and it is slow to load.
 
-    from wwsvm_core.training.run import compile_all
+    from wwsvm_core.training.warm_up import compile_all
 
     compile_all()
 

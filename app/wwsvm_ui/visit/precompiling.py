@@ -25,7 +25,7 @@ def _end_with(server: int) -> None:
 if __name__ == "__main__":
     threading.Thread(target=_end_with, args=(int(sys.argv[1]),), daemon=True).start()
     with suppress(KeyboardInterrupt):  # Ctrl-C reaches both processes.
-        from wwsvm_core.training.run import compile_all, compile_all_with_kernel
+        from wwsvm_core.training.warm_up import compile_all, compile_all_with_kernel
 
         compile_all()
         compile_all_with_kernel()

@@ -9,8 +9,7 @@ import numpy as np
 from wwsvm_core.jit.compiling import kernel
 from wwsvm_core.training.fast.working_set import WorkingSet
 
-PLAIN_PASSES = 2
-RAMP = 4
+RAMP = 6
 MOST_MOMENTUM = 0.9999
 
 
@@ -30,10 +29,10 @@ class Momentum:
         """Call before each pass. True means that the pass's dual should be handed to `observe`."""
         self._streak += 1
         if not worthwhile or self._last_W is None:
-            self._last_W = W.copy() if worthwhile and self._streak > PLAIN_PASSES else None
+            self._last_W = W.copy() if worthwhile else None
             pairs.last_beta[:] = pairs.beta
         else:
-            run_up = max(self._streak - 1 - PLAIN_PASSES, 0.0)
+            run_up = max(self._streak - 1, 0.0)
             momentum = min(run_up / (run_up + RAMP), MOST_MOMENTUM)
             _push(W.ravel(), self._last_W.ravel(), momentum)
             _push(pairs.beta, pairs.last_beta, momentum)

@@ -8,7 +8,7 @@ import numpy as np
 from wwsvm_core.jit.compiling import kernel
 from wwsvm_core.training.fast.working_set import WorkingSet
 
-KEENNESS = 0.7  # The visits earned by an average gain. Under 1, so a pass is under twice the rows.
+KEENNESS = 0.5  # The visits earned by an average gain. Under 1, so a pass is under twice the rows.
 MOST_VISITS = 20.0
 
 
@@ -18,27 +18,26 @@ def plan_visits(
     gains: np.ndarray,
     live_rows: np.ndarray,
     visits: np.ndarray,
-    is_extra: np.ndarray,
     state: np.uint64,
 ) -> tuple[int, int, int]:
     """Compact `live_rows` and fill `visits`. Return the numbers of live rows, visits and pairs visited.
 
-    `is_extra` marks all but one of a row's visits.
+    A visit is twice its row's number, plus 1 for all but one of that row's visits.
     """
-    n_live, total_gain = 0, 1e-300
+    n_live, total_gain = 0, 1e-290
     for i in live_rows:
-        if pairs.ends[i] > pairs.starts[i]:
-            live_rows[n_live] = i
-            n_live, total_gain = n_live + 1, total_gain + gains[i]
+        is_live = pairs.ends[i] > pairs.starts[i]
+        live_rows[n_live] = i
+        n_live, total_gain = n_live + is_live, total_gain + is_live * gains[i]
 
     n_visits, n_pairs, owed = 0, 0, 0.0
     for i in live_rows[:n_live]:
-        earned = KEENNESS * n_live * (gains[i] / total_gain)
-        if earned > 1:
-            owed += min(earned, MOST_VISITS) - 1
+        earned = gains[i] * (KEENNESS * n_live / total_gain)
+        owed += min(max(earned, 1.0), MOST_VISITS) - 1
         extra = int(owed)
-        for place in range(n_visits, n_visits + 1 + extra):
-            visits[place], is_extra[place] = i, place > n_visits
+        visits[n_visits], visits[n_visits + 1] = 2 * i, 2 * i + 1  # The second may be written over.
+        for place in range(n_visits + 2, n_visits + 1 + extra):
+            visits[place] = 2 * i + 1
         owed, n_visits = owed - extra, n_visits + 1 + extra
         n_pairs += (1 + extra) * (pairs.ends[i] - pairs.starts[i])
 
@@ -46,5 +45,4 @@ def plan_visits(
         state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
         q = ((state >> np.uint64(32)) * np.uint64(p + 1)) >> np.uint64(32)
         visits[p], visits[q] = visits[q], visits[p]
-        is_extra[p], is_extra[q] = is_extra[q], is_extra[p]
     return n_live, n_visits, n_pairs

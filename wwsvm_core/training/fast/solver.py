@@ -5,23 +5,27 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from wwsvm_core.jit.lanes import padded
-from wwsvm_core.support.matrices import Matrix
 from wwsvm_core.training.clock import Clock
+from wwsvm_core.training.fast.averaging import Average, discount_after
+from wwsvm_core.training.fast.descent import StepWork
 from wwsvm_core.training.fast.effort import Effort
+from wwsvm_core.training.fast.first_pairs import nearest_classes
+from wwsvm_core.training.fast.momentum import Momentum
 from wwsvm_core.training.fast.passes import Passes
-from wwsvm_core.training.fast.screening import Intake, screen
+from wwsvm_core.training.fast.precision import exact_penalty, is_too_coarse, suits_float32
+from wwsvm_core.training.fast.screening import Intake, Screener
 from wwsvm_core.training.fast.working_set import BYTES_PER_PAIR, WorkingSet
 from wwsvm_core.training.iterate import Iterate, Pairs, Start, weights_of
 from wwsvm_core.training.problem import Problem
-from wwsvm_core.training.rows import copies_memory, rows_of
+from wwsvm_core.training.rows import copies_memory, densified, rows_of
 from wwsvm_core.training.scoring import half_squared_norm
 from wwsvm_core.training.settings import Settings
 
 BUDGET, FIRST_BUDGET = 12, 0.5  # The first working set is only a guess, so it gets less.
-REACH, MOST_REACH = 6, 0.2  # How near a screening takes a pair in: in typical KKT violations, and at most.
+REACH, MOST_REACH = 6, 0.15  # How near a screening takes a pair in: in typical KKT violations, and at most.
+SMALL_DENSE = 2**20  # values
 
 
 def _first_quota(k: int) -> int:
@@ -31,83 +35,117 @@ def _first_quota(k: int) -> int:
 class FastSolver(Passes):
     """Everything that it does is on its clock, the screenings included."""
 
-    gap_share = 0.1
+    gap_share, pieces_wanted = 0.1, 4
+    must_widen: bool
 
-    def __init__(self, problem: Problem, start: Start | None, settings: Settings, clock: Clock) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        start: Start | None,
+        settings: Settings,
+        clock: Clock,
+        narrow: bool | None = None,
+    ) -> None:
+        """`narrow` says whether the passes begin in float32. By default the problem decides."""
         self.clock = clock
         n, _, k = problem.shape
         with clock:
             super().__init__(problem, settings)
             dense = self.runs_dense(problem)
-            X = problem.X.toarray() if dense and not isinstance(problem.X, np.ndarray) else problem.X
-            self.rows = rows_of(X)
-            self.effort = Effort(n, k, float(self.rows.lengths().sum()) / max(n, 1), dense)
+            self.X = densified(problem.X) if dense else problem.X
+            self.exact_rows = rows_of(self.X)
+            self.effort = Effort(n, k, self.exact_rows.values.size / max(n, 1), dense)
             self.quota = _first_quota(k)
             self.budget = BUDGET if start else FIRST_BUDGET
-
-            pairs = start.pairs if start else Pairs.none(n)
-            self.W = weights_of(problem, self.rows, pairs)
             self.best = Iterate.untrained(problem)
             self.spare_W = np.empty(self.best.W.shape)
+
+            pairs = start.pairs if start else Pairs.none(n)
+            self._work_in(suits_float32(problem, dense) if narrow is None else narrow, pairs)
             if start:
                 self.pairs = WorkingSet.of(pairs)
-                self._measure_dual()
+                self._keep_best_beta()
                 self._screen(self._in_layout(start.W))
             else:
-                self.pairs = self._guess_pairs(X)
+                self.pairs = self._first_pairs()
 
     @staticmethod
     def runs_dense(problem: Problem) -> bool:
-        """Rows that are at least half full take hardly more memory when dense, and are quicker."""
-        return isinstance(problem.X, np.ndarray) or 2 * problem.X.nnz >= math.prod(problem.X.shape)
+        """Dense rows are quicker from a sixth full on. From half full on, they take hardly more memory."""
+        values = math.prod(problem.X.shape)
+        return values <= problem.X.size * (6 if values <= SMALL_DENSE else 2)
 
     @staticmethod
     def memory_needed(problem: Problem, settings: Settings) -> int:
-        """W four times (live, a pass ago, the best, and the next best) and two working sets."""
-        n, d, k = problem.shape
+        """W four times (live, a pass ago, the best, and the next best), two working sets, and copies of X."""
+        (n, d, k), dense = problem.shape, FastSolver.runs_dense(problem)
         pairs = n * (100 + 3 * BYTES_PER_PAIR * min(k, _first_quota(k)))
-        return 32 * padded(d) * padded(k) + pairs + copies_memory(problem.X, FastSolver.runs_dense(problem))
+        narrow_rows = 4 * n * padded(d, np.float32) if dense and suits_float32(problem, dense) else 0
+        return 32 * padded(d) * padded(k) + pairs + copies_memory(problem.X, dense) + narrow_rows
 
     def run_epoch(self, epoch: int, target_gap: Callable[[float], float]) -> Iterate:
         with self.clock:
-            self._descend(target_gap, self.best.primal - self.best.dual)
-            self._measure_dual()
-            self._screen(self.W)
+            if self.must_widen:
+                self._work_in(False, self.pairs.snapshot())
+            last_gap = self.best.primal - self.best.dual
+            self._descend(target_gap, last_gap)
+            drift = self._keep_best_beta()
+            self._screen(self.average.W if self.average else self.W)
+            gap = self.best.primal - self.best.dual
+            self.discount = discount_after(gap, self.estimate) if self.average else 1.0
+            self.must_widen = self.narrow and is_too_coarse(self.best.primal, gap, last_gap, drift)
             self.budget = BUDGET
         return self.best
 
+    def _work_in(self, narrow: bool, pairs: Pairs) -> None:
+        """Make the rows, W and the work space of the passes: in float32 if narrow, and else in float64."""
+        problem, dtype = self.problem, np.float32 if narrow else np.float64
+        self.narrow, self.must_widen = narrow, False
+        self.rows = rows_of(self.X, dtype) if narrow else self.exact_rows
+        self.W = weights_of(problem, self.rows, pairs, dtype)
+        self.work, self.momentum = StepWork.sized(problem.shape[2], dtype), Momentum()
+        self.average: Average | None = None
+        self.screener = Screener(problem, self.rows, self.exact_rows, self.effort.screening)
+
     def _in_layout(self, matrix: np.ndarray) -> np.ndarray:
-        W = self.rows.new_weights(*matrix.shape)
+        W = self.rows.new_weights(*matrix.shape, self.W.dtype)
         self.rows.as_matrix(W, *matrix.shape)[:] = matrix
         return W
 
-    def _guess_pairs(self, X: Matrix) -> WorkingSet:
-        """At W = 0 all classes tie. Take those whose mean direction is nearest to the row's."""
-        problem, effort, (n, _, k) = self.problem, self.effort, self.problem.shape
+    def _first_pairs(self) -> WorkingSet:
+        effort, (n, _, k) = self.effort, self.problem.shape
         if n * effort.visit(k - 1) <= n * effort.visit(self.quota) + effort.screening:
-            return WorkingSet.of_every_pair(problem.labels, k)
-        lengths = np.sqrt(problem.norms)
-        sums = sparse.csc_array((1 / lengths, problem.labels, np.arange(n + 1)), shape=(k, n)) @ X
-        means = sums.toarray() if sparse.issparse(sums) else sums
-        means /= np.sqrt(np.einsum("ij,ij->i", means, means))[:, None] + 1e-300
-        intake = Intake(self.quota, 2 * float(lengths.max()), np.zeros(0))
-        return screen(problem, self.rows, self._in_layout(means.T), WorkingSet.of(Pairs.none(n)), intake)[0]
+            return WorkingSet.of_every_pair(self.problem.labels, k)
+        return nearest_classes(self.screener, self.W, self.quota)
+
+    def _after_steps(self, share: float) -> None:
+        """Like momentum, an average is worth its cost only where W is small."""
+        if self.average and self.momentum.moving:
+            self.average.follow(self.W, share)
+        else:
+            self.average = Average(self.W) if self.momentum.moving else None
 
     def _measure_dual(self) -> None:
         self.penalty = half_squared_norm(self.W)
         self.dual = float(self.pairs.beta.sum()) - self.penalty
 
+    def _keep_best_beta(self) -> float:
+        """A certificate may pair any β with any W. Return how far rounding in W had moved the dual."""
+        self._measure_dual()
+        pairs = self.pairs.snapshot()
+        drift = self.penalty - exact_penalty(self.problem, self.exact_rows, pairs) if self.narrow else 0.0
+        if self.dual + drift > self.best.dual:
+            self.best = replace(self.best, pairs=pairs, dual=self.dual + drift)
+        return drift
+
     def _screen(self, W: np.ndarray) -> None:
-        """Keep the best β and the best multiple of any W so far: a certificate may pair any two."""
-        _, d, k = self.problem.shape
-        if self.dual > self.best.dual:
-            self.best = replace(self.best, pairs=self.pairs.snapshot(), dual=self.dual)
-        self.quota = min(2 * self.quota, k)
+        """Renew the working set, and keep the best multiple of any W so far."""
+        self.quota = min(2 * self.quota, self.problem.shape[2])
         intake = Intake(self.quota, min(REACH * self.violation, MOST_REACH), self.scales)
-        self.pairs, losses = screen(self.problem, self.rows, W, self.pairs, intake)
+        self.pairs, losses = self.screener.screen(W, self.pairs, intake)
         primals = losses + self.scales**2 * (self.penalty if W is self.W else half_squared_norm(W))
         if primals.min() < self.best.primal:
             # Fresh memory for a large W costs as much as several passes, so two arrays take turns.
             scaled, self.spare_W = self.spare_W, self.best.W
-            np.multiply(self.rows.as_matrix(W, d, k), self.scales[primals.argmin()], out=scaled)
+            self.rows.copy_scaled(W, self.scales[primals.argmin()], scaled)
             self.best = replace(self.best, W=scaled, primal=primals.min())

@@ -29,7 +29,6 @@ class BlockRows(NamedTuple):
     places: np.ndarray  # its place among the scores,
     offsets: np.ndarray  # and where its row of that class's block begins
     class_starts: np.ndarray  # where each class's scores begin
-    coming: np.ndarray  # one row, which will be visited soon
 
     def score(self, i: int, W: np.ndarray, classes: np.ndarray, work: RowWork) -> None:
         for e in range(self.starts[i], self.starts[i + 1]):
@@ -37,7 +36,7 @@ class BlockRows(NamedTuple):
 
     def add(self, i: int, W: np.ndarray, classes: np.ndarray, work: RowWork) -> None:
         """Blocks outgrow the processor's cache, so this also asks for the values of a row that comes soon."""
-        coming, last = self.starts[self.coming[0]], max(self.starts[self.coming[0] + 1] - 1, 0)
+        coming, last = self.starts[work.coming[0]], max(self.starts[work.coming[0] + 1] - 1, 0)
         for e in range(self.starts[i], self.starts[i + 1]):
             j = self.classes[e]
             amount, first = take_amount(work, j), self.class_starts[j]
@@ -49,9 +48,6 @@ class BlockRows(NamedTuple):
                     add_line(W, c, step * load_line(self.values, here + c))
 
     def fetch(self, i: int) -> None:
-        self.coming[0] = i
-
-    def fetch_weights(self, i: int, W: np.ndarray, classes: np.ndarray, work: RowWork) -> None:
         pass
 
 
@@ -114,7 +110,6 @@ class Blocks:
             self.places,
             offsets,
             class_starts,
-            np.zeros(1, np.int64),
         )
         self.size = int(block_starts[-1])
 

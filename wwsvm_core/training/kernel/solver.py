@@ -44,7 +44,7 @@ WORK_PER_CERTIFICATE, LEAST_WORK = 12, 2e8  # the latter in nanoseconds
 class KernelSolver(Passes):
     """Everything that it does is on its clock, the certificates included."""
 
-    gap_share, least_effort = 0.07, 0.15
+    gap_share, least_effort, target_share = 0.07, 0.15, 0.8
 
     def __init__(self, problem: Problem, start: Start | None, settings: Settings, clock: Clock) -> None:
         with clock:
