@@ -104,7 +104,7 @@ def test_a_short_race_unfolds_and_only_then_gives_its_verdict(show):
         boxes.append(page.locator(".objectives").bounding_box())
     assert min(np.diff(widths)) > 50
     assert page.inner_text(".pace") == "Slowed 18 times"
-    assert {"400 ms", "Walrus primal", "Shark dual"} <= set(
+    assert {"400 ms", "Shark primal", "Shark dual"} <= set(
         page.locator(".objectives text").all_text_contents()
     )
 
@@ -211,6 +211,13 @@ def test_a_name_stays_by_its_line_when_another_solver_is_far_behind(show):
     play(page, 8)
     line = page.locator(".line.dual[data-solver=Walrus]").bounding_box()
     assert abs(page.get_by_text("Walrus dual").bounding_box()["y"] - line["y"]) < 20
+
+
+def test_a_finisher_has_one_name_by_its_post(show):
+    page = show(Replay(recording()).to_html())
+    play(page, 5)
+    names = page.locator(".objectives .name")
+    assert names.all_text_contents() == ["Shark primal", "Shark dual", "Walrus ✓ 200 ms"]
 
 
 def test_a_foreign_history_of_one_lap_keeps_its_name_in_a_notebook(show):

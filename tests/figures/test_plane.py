@@ -5,10 +5,12 @@ import pytest
 
 from wwsvm_core import figures
 from wwsvm_core.figures.plane import regions_and_margins
+from wwsvm_core.figures.rows import objectives_figure
 from wwsvm_core.support.errors import InputError
+from wwsvm_core.walkthrough.descent import Descent
 from wwsvm_core.walkthrough.machines import ONE_VS_REST, WESTON_WATKINS
 from wwsvm_core.walkthrough.plane import PlaneProblem
-from wwsvm_core.walkthrough.point_sets import MARGIN_SETS
+from wwsvm_core.walkthrough.point_sets import MARGIN_SETS, ROW_SETS
 
 PROBES = np.random.default_rng(1).uniform(-3, 3, (400, 2))
 
@@ -90,3 +92,9 @@ def test_row_by_row_steps_and_marks_support_vectors():
     assert (len(support), support[0], support[1]) == (10, (), (3,))
     assert support[-1] and 3 not in support[-1]
     assert len({len(frame.data) for frame in figure.frames}) == 1
+
+
+def test_a_large_gap_is_written_out():
+    scene = ROW_SETS["ring"].scene
+    caption = objectives_figure(Descent(scene.X, scene.y, 1.0), 0)["layout"]["annotations"][0]["text"]
+    assert caption.endswith("gap 224")

@@ -52,7 +52,8 @@ def objectives_figure(descent: Descent, count: int) -> dict[str, Any]:
     ]
     primal, dual = values["primal"][-1], values["dual"][-1]
     caption = {"xref": "x domain", "yref": "paper", "x": 0.5, "y": 1, "yanchor": "bottom", "showarrow": False}
-    caption["text"] = f"▼ primal {primal:.5g}{_APART}▲ dual {dual:.5g}{_APART}gap {max(primal - dual, 0):.2g}"
+    gap = style.gap_text(max(primal - dual, 0))
+    caption["text"] = f"▼ primal {primal:.5g}{_APART}▲ dual {dual:.5g}{_APART}gap {gap}"
     # The huge primal of the first rows would flatten the rest, so the axis follows the later half.
     top = 1.3 * values["primal"][count // 2 :].max()
     layout = style.base_layout(

@@ -12,7 +12,8 @@ function nameLines(chart, view, bands) {
     const [x, y] = primal.at(-1);
     addShape(svg, "path", { class: "post", stroke: track.colour, d: `M${x},${y}V${bottom}` });
   }
-  for (const band of bands) {
+  // Every line ends near the optimum, where two names for each would pile up. So a finisher has one, by its post.
+  for (const band of bands.filter((one) => !finished.includes(one))) {
     const { track } = band;
     const look = { class: "name", fill: track.colour };
     names.add(`${track.name} primal`, look, band.primal.at(-1), ABOVE, bands.map((other) => other.primal));
@@ -21,7 +22,7 @@ function nameLines(chart, view, bands) {
   for (const { track, primal } of finished) {
     const end = track.points.at(-1);
     const result = view.axis === "epoch" ? `epoch ${tickText(end.epoch)}` : end.secondsText;
-    names.add(`✓ ${result}`, { class: "name", fill: track.colour }, [primal.at(-1)[0], bottom], ABOVE);
+    names.add(`${track.name} ✓ ${result}`, { class: "name", fill: track.colour }, [primal.at(-1)[0], bottom], ABOVE);
   }
   for (const run of view.earlier) {
     const [x, y] = cornersOf(chart, run.tracks[0], "primal").at(-1);

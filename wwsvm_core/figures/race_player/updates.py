@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from wwsvm_core.experiments.laps import Lap, drawn_places, format_seconds
 from wwsvm_core.figures.solver_looks import solver_looks
+from wwsvm_core.figures.style import gap_text
 from wwsvm_core.figures.tables import number_columns, require_table, solver_column
 
 if TYPE_CHECKING:
@@ -84,7 +85,7 @@ def race_update(
         message["ranges"] = ranges = _ranges(drawn, source.target_gap)
         message["pace"] = _pace(ranges["seconds"][1], state)
     if source.target_gap:
-        message["target"] = {"gap": source.target_gap, "text": f"target {_gap_text(source.target_gap)}"}
+        message["target"] = {"gap": source.target_gap, "text": f"target {gap_text(source.target_gap)}"}
     if state == "done":
         message |= {"verdict": source.verdict, "explanation": source.explanation}
     return message
@@ -100,17 +101,13 @@ def _point(place: int, lap: Lap) -> list[Any]:
         *(float(f"{number:.7g}") for number in numbers),
         round(lap.accuracy, 4) if scored else None,
         format_seconds(lap.seconds),
-        _gap_text(lap.gap),
+        gap_text(lap.gap),
         f"{lap.accuracy:.1%}" if scored else "",
     ]
 
 
 def _drawn_gap(lap: Lap) -> float:
     return max(lap.gap, _SMALLEST_GAP * (abs(lap.primal) or 1))
-
-
-def _gap_text(gap: float) -> str:
-    return f"{gap:,.0f}" if 100 <= gap < 1e9 else f"{gap:.3g}"
 
 
 def _ranges(laps: list[Lap], target_gap: float | None) -> dict[str, list[float]]:
