@@ -18,6 +18,7 @@ page_header(
     "Three ways to give an SVM more than two classes. Each minimises ½‖W‖² + C Σ loss, with its own loss. "
     "Click a point to see its loss, and drag it (on a touch screen, hold it first).",
     "0_why_weston_watkins.ipynb",
+    has_kernels=True,
 )
 margins = visitors(MarginsState)
 address("margins", margins)
@@ -30,7 +31,9 @@ with st.container(gap="xsmall"), refusals():
     if len(set(scene.y)) < 2:
         st.info(TOO_FEW_CLASSES)
     else:
-        figures = [fit_figure(fit, margins.place, CLASS_NAMES, PAGE_REACH) for fit in fitted(scene)]
+        with st.spinner("Fitting the three SVMs…"):
+            fits = fitted(scene)
+        figures = [fit_figure(fit, margins.place, CLASS_NAMES, PAGE_REACH) for fit in fits]
         if margins.note:
             st.markdown(f"**{margins.note}**")
         st.markdown(

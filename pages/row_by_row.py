@@ -25,8 +25,10 @@ from wwsvm_ui.widgets.ticker import ticker
 page_header(
     "Row by row",
     "Training visits one row at a time, and each **epoch** visits them all. A row’s margins give **v**, "
-    "and the sweep turns v into its dual variables **β**. The optimum lies between **primal** and **dual**.",
+    "and the sweep turns v into its dual variables **β**. The optimum lies between **primal** and **dual**. "
+    "A **kernel** K(x, z) takes the place of the dot product.",
     "2_block_coordinate_descent.ipynb",
+    has_kernels=True,
 )
 rows = visitors(RowsState)
 address("row_by_row", rows)

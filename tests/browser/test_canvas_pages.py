@@ -143,6 +143,13 @@ def test_play_and_the_run_both_end_when_the_gap_has_closed(page, server):
     closed.to_be_visible()
 
 
+def test_a_picture_says_that_it_is_loading(page, server):
+    page.route("**/plotly.min.js*", lambda route: None)  # It never comes.
+    page.goto(f"{server}/margins")
+    cue = "chart => getComputedStyle(chart, '::before').content"
+    assert "Loading" in page.locator(".wwsvm-chart").first.evaluate(cue)
+
+
 def test_points_are_placed_once_each_and_outlast_a_reload_and_a_cut(page, server):
     connection = Connection(page)
     page.goto(f"{server}/row_by_row?{THREE_POINTS}")

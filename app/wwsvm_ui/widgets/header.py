@@ -21,13 +21,19 @@ def lesson_address(name: str) -> str:
     return f"./lessons?lesson={name}"
 
 
-def page_header(title: str, intro: str, notebook: str) -> None:
-    """`intro` is two or three sentences of Markdown; `notebook` names the lesson's file in docs/notebooks."""
+def _lesson_link(notebook: str, opening: str = "") -> str:
+    """In HTML, since a link in Markdown would open another tab, and so another visit."""
     number, address = notebook.partition("_")[0], lesson_address(Path(notebook).stem)
-    # A link in Markdown would open another tab, and so another visit.
-    link = f'<a href="{address}" target="_self">Read&nbsp;lesson&nbsp;{number}.</a>'
+    return f'<a href="{address}" target="_self">{opening}lesson&nbsp;{number}</a>'
+
+
+def page_header(title: str, intro: str, notebook: str, *, has_kernels: bool = False) -> None:
+    """`intro` is two or three sentences of Markdown; `notebook` names the lesson's file in docs/notebooks."""
+    lessons = _lesson_link(notebook, "Read&nbsp;")
+    if has_kernels:
+        lessons += f", and {_lesson_link('6_kernels.ipynb')} for kernels"
     with st.container(
         key="page_header", horizontal=True, wrap=False, vertical_alignment="center", gap="medium"
     ):
         st.title(title, anchor=False, width="content")
-        st.container().markdown(f"{intro} {link}", unsafe_allow_html=True)
+        st.container().markdown(f"{intro} {lessons}.", unsafe_allow_html=True)
