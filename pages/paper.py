@@ -14,13 +14,14 @@ from wwsvm_ui.visit.visit import visitors
 from wwsvm_ui.widgets.fields import attribute, button, segments
 from wwsvm_ui.widgets.header import page_header
 from wwsvm_ui.widgets.messages import escape_markdown
-from wwsvm_ui.widgets.progress import stop_button
+from wwsvm_ui.widgets.progress import button_group, stop_button
 
 page_header(
     "Paper",
     "The experiments of Wang and Scott (ICML 2021), run on this machine. **k** is the number of classes. A "
     "run stops once its duality gap is **δ** times the gap after its first epoch.",
     "3_walrus_against_shark.ipynb",
+    has_kernels=True,
 )
 paper, controls = visitors(PaperRuns), visitors(PaperControls)
 with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
@@ -36,13 +37,14 @@ with st.container(horizontal=True, vertical_alignment="center"):
         plan = experiment.plan(controls, data)
     except InputError as error:
         refusal = str(error)
-    if start_button(enabled=plan is not None) and plan:
-        paper.start(name, plan)
-    run = paper.runs.get(name)
-    if run and run.job.state == "paused":
-        button("Resume", partial(paper.resume, name), icon="play")
-    else:
-        stop_button(run.job if run else None)
+    with button_group():
+        if start_button(enabled=plan is not None) and plan:
+            paper.start(name, plan)
+        run = paper.runs.get(name)
+        if run and run.job.state == "paused":
+            button("Resume", partial(paper.resume, name), icon="play")
+        else:
+            stop_button(run.job if run else None)
 
 with st.container():
     if refusal:
@@ -50,3 +52,5 @@ with st.container():
     show_other_tabs(paper)
 if run:
     show_run(name, run, plan.inputs if plan else None)
+elif plan:
+    st.info("Press **Start** to measure it on this machine.")

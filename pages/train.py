@@ -20,6 +20,7 @@ page_header(
     "order. **Fast** goes beyond the paper: use it when you only want the model. "
     "**C** is the price of a margin violation.",
     "3_walrus_against_shark.ipynb",
+    has_kernels=True,
 )
 data = pick_data(FIRST_RACE.sample)
 trial_controls(data)
@@ -33,7 +34,7 @@ with st.container(key="train_race", gap="xsmall"):
         )
         if trial and trial.folds and trial.job.active:
             title += f". Its probabilities are fitted first, on {trial.folds} folds."
-        st.container().markdown(title)
+        st.container(key="sentence_run").markdown(title)
         preset_buttons()
     with st.container(key="train_warnings"):
         if trial:

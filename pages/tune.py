@@ -16,6 +16,7 @@ page_header(
     "and scores each **C** on the fold that it was not trained on. A small C gives a smoother model, "
     "and a large one fits more closely, as does an RBF kernel of a small **width**. Test rows play no part.",
     "4_your_own_data.ipynb",
+    has_kernels=True,
 )
 data = pick_data()
 

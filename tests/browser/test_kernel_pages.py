@@ -22,6 +22,8 @@ def test_rings_get_an_rbf_kernel_whose_width_and_support_vectors_train_shows(pag
     press(page, "Start")
     expect(page.get_by_text("The RBF kernel is better than the linear one")).to_be_visible()
     expect(page.locator(".st-key-tune_grid")).to_contain_text("width")
+    for on_a_projector in page.locator(".st-key-tune_grid .hm"), page.get_by_role("button", name="Refit at"):
+        expect(on_a_projector).to_be_in_viewport(ratio=1)
     assert pd.read_csv(download(page, "Scores", tmp_path)).gamma.nunique() >= 5
     width = page.get_by_role("button", name="Refit at").inner_text().rpartition("width ")[2]
     press(page, "Refit at")
@@ -31,5 +33,6 @@ def test_rings_get_an_rbf_kernel_whose_width_and_support_vectors_train_shows(pag
     model = load_model(download(page, "Model", tmp_path))
     assert model.kernel.gamma == pytest.approx(float(width) ** -2, rel=0.01)
     assert len(support) == len(model.weights.rows)
+    expect(page.get_by_role("combobox", name="Kernel")).to_have_value("RBF")
     press(page, "The model")
     expect(page.get_by_role("textbox", name="Width")).to_have_value(width)

@@ -66,14 +66,18 @@ def test_the_chosen_model_and_tab_last_and_predict_uses_that_model(page, server,
     upload(page, PENGUINS, re.compile(r"was trained on 27\d of these rows"), "Upload new rows")
 
 
-def test_messages_name_the_controls(page, server):
+def test_messages_name_the_controls_and_a_phone_keeps_pairs_of_buttons_together(page, server):
     page.goto(f"{server}/train")
+    page.set_viewport_size({"width": 390, "height": 800})
     for field, text, message in (
         ("δ", "2", "δ must be under 1"),
         ("C", "0", "C must be a finite number above 0"),
     ):
         type_in(page, field, text)
         expect(page.get_by_text(message)).to_be_visible()
+    for pair in ("Start", "Stop"), ("A race for Walrus", "A race for Shark"):
+        left, right = (page.get_by_role("button", name=name).bounding_box() for name in pair)
+        assert left["y"] == right["y"] and right["x"] + right["width"] <= 390
 
 
 @pytest.mark.slow

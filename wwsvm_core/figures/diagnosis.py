@@ -136,8 +136,8 @@ def support_counts(diagnosis: Diagnosis) -> go.Figure:
     at_C, support = rows.rivals > rows.between, rows.rivals > 0
     kinds = {
         "on a margin": (support & ~at_C, MIDDLE, ""),
-        "past one (a β at C)": (at_C, AT_C, "/"),
-        "no support vector": (~support, translucent(AT_ZERO, 0.35), ""),
+        "short of one (a β at C)": (at_C, AT_C, "/"),
+        "not a support vector": (~support, translucent(AT_ZERO, 0.35), ""),
     }
     sizes = support.groupby(rows.label).sum()
     labels = sizes.nlargest(MOST_CLASSES).index[::-1]

@@ -14,7 +14,8 @@ from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.wording import counted
 
 _RIVAL_DASHES = ("dash", "dot", "dashdot", "longdash")
-_SHADES = [[0, "#eef6f6"], [0.6, "#a5d8d6"], [0.9, "#3fb0b0"], [1, "#0b6e75"]]  # The best few stand out.
+# The best few stand out, and black figures can be read on every shade.
+_SHADES = [[0, "#f6fafa"], [0.6, "#d5ecea"], [0.9, "#93d3d0"], [1, "#3fb0b0"]]
 
 
 def _at_best_gamma(table: pd.DataFrame, best: pd.DataFrame) -> pd.DataFrame:
@@ -81,7 +82,7 @@ def kernel_grid(search: Tuning) -> go.Figure:
         colorscale=_SHADES,
         showscale=False,
         texttemplate="%{z:.1f}",
-        textfont={"size": 15 if len(grid.columns) <= 6 else 11},
+        textfont={"size": 15 if len(grid.columns) <= 6 else 11, "color": "black"},
         xgap=2,
         ygap=2,
         hovertemplate="C = %{x}, width %{y}: %{z:.2f}%<extra></extra>",
@@ -93,7 +94,7 @@ def kernel_grid(search: Tuning) -> go.Figure:
         frame = {"color": colour, "width": thickness}
         figure.add_shape(type="rect", x0=x - 0.5, x1=x + 0.5, y0=y - 0.5, y1=y + 0.5, line=frame)
     title = {"text": f"RBF kernel: {METRICS[metric]}, %", "font": {"size": 16}, "x": 0, "xref": "paper"}
-    xaxis, yaxis = _cell_axis("C", list(map(format_C, grid.columns))), _cell_axis("width, 1/√gamma", widths)
+    xaxis, yaxis = _cell_axis("C", list(map(format_C, grid.columns))), _cell_axis("width", widths)
     return figure.update_layout(base_layout(title=title, xaxis=xaxis, yaxis=yaxis))
 
 

@@ -26,7 +26,8 @@ def show_summary(choice: Choice, dataset: Dataset, chosen: ChosenData | None) ->
     text = f"**{escape_markdown(dataset.name)}**: {escape_markdown(headline(dataset))}"
     remarks = _remarks(chosen.notes if chosen else dataset.notes)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.container().markdown(f"{text} {escape_markdown(_testing(chosen))}" if chosen else text)
+        testing = escape_markdown(_testing(chosen)) if chosen else ""
+        st.container(key="sentence_data").markdown(f"{text} {testing}")
         label = f"Preview and {counted(len(remarks), 'note')}" if remarks else "Preview"
         toggle(label, attribute(choice, "account_open"))
 

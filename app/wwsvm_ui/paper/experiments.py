@@ -68,7 +68,8 @@ EXPERIMENTS = {
     ),
     "With a kernel": Experiment(
         "kernel times",
-        "**The open question.** The paper ends by asking whether Walrus can improve a kernel solver.",
+        "**The open question.** The paper ends by asking whether Walrus can improve a kernel solver. "
+        "We find that it can, with many classes, but by less than it improves a linear one.",
         plans.plan_kernel,
         pictures.draw_kernel_times,
         "Under 1, Walrus is faster. A mark is the median over the seeds, and its bar their range. For each "

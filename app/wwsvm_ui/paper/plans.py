@@ -1,7 +1,7 @@
 """Each experiment's controls, and the library call that they stand for."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -35,6 +35,11 @@ SEED = 0  # of the experiments that run once
 _SAMPLES = {name: (name, 2) for name in ("dna", "satimage", "letter")} | {
     f"synthetic, k = {k}": (SYNTHETIC, k) for k in (10, 30, 100, 300, 1000)
 }
+# The library's own advice names the tuned solver and the limit on epochs, which this page does not offer.
+_GAVE_UP = (
+    "A solver gives up at the limit on epochs, or once its gap stops moving. "
+    "Scale the numbers under Data options, lower C, or raise δ."
+)
 _SEEDS_HINT = "How often each run is repeated, with the rows in another order."
 
 
@@ -101,8 +106,10 @@ def plan_race(controls: PaperControls, data: ChosenData | None) -> Plan:
             publish(Progress(contest.progress, partial(_trajectories, contest), contest))
 
         contest = race(chosen.train.X, chosen.train.y, C, gap_decay=delta, seed=SEED, callback=watch)
-        table = _trajectories(contest)
-        return Progress(1.0, lambda: table, Recording.of_race(contest))  # Neither keeps the solvers' memory.
+        table, recording = _trajectories(contest), Recording.of_race(contest)
+        if contest.notes:
+            recording = replace(recording, explanation=_GAVE_UP)
+        return Progress(1.0, lambda: table, recording)  # Neither keeps the solvers' memory.
 
     return Plan(_inputs(chosen, {"C": format_C(C), "δ": f"{delta:g}", "seed": str(SEED)}), work)
 

@@ -19,7 +19,7 @@ from wwsvm_ui.train.trials import Trial, Trials
 from wwsvm_ui.visit.visit import visitors
 from wwsvm_ui.widgets.fields import attribute, button, menu, pills, symbol_field
 from wwsvm_ui.widgets.messages import refusals
-from wwsvm_ui.widgets.progress import stop_button
+from wwsvm_ui.widgets.progress import button_group, stop_button
 
 _RULES = {"Stop at gap ≤ tol × primal": "tol", "Stop at gap ≤ δ × first gap": "gap_decay"}
 _FIRST_OPTIONS = options_of(race) | {"C": FIRST_RACE.C, "gap_decay": FIRST_RACE.gap_decay}
@@ -67,7 +67,7 @@ def trial_controls(data: ChosenData | None) -> None:
     form, trials = for_this_file(TrainForm), visitors(Trials)
     # Both are made first: between Start and its job, any drawing could end the run and lose the press.
     controls, refusal = (
-        st.container(horizontal=True, vertical_alignment="center"),
+        st.container(horizontal=True, vertical_alignment="center", gap="xsmall"),
         st.container(key="train_refusal"),
     )
     with controls:
@@ -76,16 +76,18 @@ def trial_controls(data: ChosenData | None) -> None:
         menu("Stopping rule", rule, _RULES, width=225, look="bare")
         symbol_field(OPTIONS[rule.value].label, form.options.binding(rule.value), width=115)
         pills("Solvers", replace(attribute(form, "solvers"), value=form.solvers_for(data)), _SOLVERS)
+        form.options.draw_kernel()
         form.options.draw_model()
         with st.popover("More"):
             form.options.draw(without=["C", *_RULES.values()])
-        started = start_button(enabled=data is not None)
+        with (buttons := button_group()):
+            started = start_button(enabled=data is not None)
 
     with refusal, refusals():
         settings = form.settings(data)
         if started and data:
             trials.start(data, settings, form.solvers_for(data))
-    with controls:
+    with buttons:
         stop_button(trials.current.job if trials.current else None)
 
 
@@ -96,8 +98,9 @@ def run_again(trial: Trial, settings: Settings) -> None:
 
 
 def preset_buttons() -> None:
-    for favourite, preset in ("Walrus", FIRST_RACE), ("Shark", SHARK_WINS):
-        button(f"A race for {favourite}", partial(_run_preset, preset), icon="play", hint=preset.title)
+    with button_group():
+        for favourite, preset in ("Walrus", FIRST_RACE), ("Shark", SHARK_WINS):
+            button(f"A race for {favourite}", partial(_run_preset, preset), icon="play", hint=preset.title)
 
 
 def _run_preset(preset: RacePreset) -> None:

@@ -130,14 +130,19 @@ def _dual(trial: Trial, diagnosis: Diagnosis) -> None:
         st.dataframe(_as_text(diagnosis.dual_mass.head(MOST_ROWS)), hide_index=True, height=283)
 
 
+def most_telling(rows: pd.DataFrame, classes: int) -> pd.DataFrame:
+    """The most β in between would not do alone: with a kernel that is an outlier, whose v is flat."""
+    counts = classes - 1 - rows.rivals, rows.between, rows.rivals - rows.between
+    ranked = rows.assign(sets=np.count_nonzero(counts, axis=0))
+    return ranked.nlargest(MOST_ROWS, ["sets", "between", "rivals"]).drop(columns="sets")
+
+
 def _subproblem(trial: Trial, diagnosis: Diagnosis) -> None:
     rows = diagnosis.training_rows
-    busiest = rows.nlargest(MOST_ROWS, ["between", "rivals"])
+    busiest = most_telling(rows, len(diagnosis.result.classes))
     choice, table = st.columns([2, 3], gap="medium")
     with table:
-        st.markdown(
-            "**The training rows with the most β between 0 and C.** Their sweeps have the most to show."
-        )
+        st.markdown("**The rows whose sweeps show most:** some β at 0, many in between, and some at C.")
         st.dataframe(_as_text(busiest), hide_index=True, column_config=_ROW_COLUMNS, height=283)
     with choice, refusals():
         typed = replace(attribute(trial, "line"), value=trial.line or str(busiest.line.iloc[0]))
@@ -148,9 +153,7 @@ def _subproblem(trial: Trial, diagnosis: Diagnosis) -> None:
             return
         v, label = diagnosis.subproblem(int(places[0])), rows.label[places[0]]
         rivals = ", ".join(map(str, v.index[:8])) + (", …" if len(v) > 8 else "")
-        note = (
-            f"Line {line:,} of “{diagnosis.train.name}” has the class {label}. v is for its rivals: {rivals}"
-        )
+        note = f"Line {line:,} of “{diagnosis.train.name}” has the class {label}. v is for its rivals, from j = 1: {rivals}"
         st.markdown(escape_markdown(note))
         if button("Open in Sweep", primary=True):
             open_in_sweep(v, v.attrs["C"], note)

@@ -16,6 +16,9 @@ from wwsvm_ui.data.choice import for_this_file
 from wwsvm_ui.widgets.fields import Binding, attribute, menu, text_field
 
 MOST_EPOCHS = 50_000  # Visitors share the server.
+_KERNEL_HINT = (
+    "RBF and polynomial kernels curve the boundaries, and take longer. The model has their settings."
+)
 _WIDTH_HINT = "How far a row’s influence reaches, in prepared features: 1/√gamma. A smaller one bends more."
 _WIDTHS = 1e-100, 1e100
 # What each kernel makes no use of. Those controls are neither shown nor read.
@@ -65,11 +68,18 @@ class TypedOptions:
     def _in_use(self, without: Collection[str]) -> list[str]:
         return [name for name in self._names if name not in {*without, *_UNUSED[self.kernel]}]
 
+    def draw_kernel(self) -> None:
+        """It stays in view, since it holds on both pages and changes what Start does."""
+        kernels = {title: kernel for kernel, title in KERNEL_NAMES.items()}
+        menu("Kernel", self.binding("kernel"), kernels, width=170, look="beside", hint=_KERNEL_HINT)
+
     def draw_model(self, without: Collection[str] = ()) -> None:
+        names = [name for name in self._in_use({*without, "kernel"}) if name not in self._own]
         with st.popover("The model"):
-            for name in self._in_use(without):
-                if name not in self._own:
-                    self._draw(name)
+            if self.kernel == "poly":
+                st.caption("K(x, z) = (gamma × x·z + constant term) to the power of the degree")
+            for name in sorted(names, key=lambda name: name not in KERNEL_OPTIONS):
+                self._draw(name)
 
     def draw(self, without: Collection[str] = ()) -> None:
         """A control for each of its own options, except those that the page places itself."""
@@ -83,7 +93,7 @@ class TypedOptions:
             width = attribute(for_this_file(ModelOptions), "width")
             text_field("Width", width, placeholder="automatic", hint=_WIDTH_HINT)
         elif option.choices:
-            choices = {(METRICS | KERNEL_NAMES).get(choice, choice): choice for choice in option.choices}
+            choices = {METRICS.get(choice, choice): choice for choice in option.choices}
             menu(option.label, self.binding(name), choices, hint=option.meaning)
         else:
             text_field(option.label, self.binding(name), hint=option.meaning)

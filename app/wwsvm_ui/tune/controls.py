@@ -18,13 +18,14 @@ from wwsvm_ui.visit.jobs import Job
 from wwsvm_ui.visit.visit import visitors
 from wwsvm_ui.widgets.fields import attribute, symbol_field, text_field, toggle
 from wwsvm_ui.widgets.messages import refusals
-from wwsvm_ui.widgets.progress import start_job, stop_button
+from wwsvm_ui.widgets.progress import button_group, start_job, stop_button
 
 _CAP = "Seconds that each comparison may take"
+_RBF_HINT = "Its boundaries bend, and it takes longer. It has its own values of C, unless you type some."
 _FIRST_OPTIONS = {name: value for name, value in options_of(tune).items() if name != "solver"}
 _FIRST_OPTIONS["gamma"] = Settings.gamma
 # Up to these sizes, a search of the RBF kernel takes seconds and not minutes.
-_FEW_ROWS, _FEW_FEATURES = 2500, 500
+_FEW_ROWS, _FEW_FEATURES = 5000, 500
 
 
 @dataclass(frozen=True)
@@ -97,9 +98,10 @@ def search_controls(data: ChosenData | None) -> TuningRun | None:
     with controls:
         grid = form.usual_grid if form.grid is None else form.grid
         symbol_field("C", replace(attribute(form, "grid"), value=grid))
+        form.options.draw_kernel()
         if form.options.kernel == "linear":
             try_rbf = replace(attribute(form, "try_rbf"), value=form.tries_rbf(data))
-            toggle("Try an RBF kernel too", try_rbf, hint="Its boundaries bend. It takes longer.")
+            toggle("Try an RBF kernel too", try_rbf, hint=_RBF_HINT)
         elif form.options.kernel == "rbf":
             toggle("Search the width", attribute(form, "search_width"), hint="Or set it under The model.")
         toggle("Compare with scikit-learn", attribute(form, "baselines"))
@@ -108,12 +110,13 @@ def search_controls(data: ChosenData | None) -> TuningRun | None:
             text_field("Folds", attribute(form, "folds"))
             text_field(_CAP, attribute(form, "time_cap"))
             form.options.draw()
-        started = start_button(enabled=data is not None)
+        with (buttons := button_group()):
+            started = start_button(enabled=data is not None)
 
     with refusal, refusals():
         settings, keywords = form.options.settings(without=form.searched), form.keywords(data)
         if started and data:
             form.start(data, settings, keywords)
-    with controls:
+    with buttons:
         stop_button(form.run.job if form.run else None)
     return form.run

@@ -14,6 +14,7 @@ from wwsvm_core.experiments.tuning import Tuning
 from wwsvm_core.figures.tuning import rbf_means
 from wwsvm_core.model.kernels import width_of
 from wwsvm_core.model.quality import METRICS
+from wwsvm_core.support.wording import Caution
 from wwsvm_ui.data.choice import Choice, for_this_file
 from wwsvm_ui.train.balancing import offer_balancing
 from wwsvm_ui.train.controls import TrainForm
@@ -26,42 +27,60 @@ from wwsvm_ui.widgets.fields import button
 from wwsvm_ui.widgets.messages import escape_markdown, show_verdict
 from wwsvm_ui.widgets.progress import show_progress
 
+_HEIGHT = 345  # What is left of a projector's screen.
+
 
 def show_search(search: TuningRun) -> None:
+    """The verdict, the next step and the pictures come first, so that a projector shows them together."""
     job, found = search.job, search.job.value
+    cautions, remarks, on_baselines = _sorted_notes(found) if found and not job.active else ([], [], [])
     with st.container():
-        last = found.scores.iloc[-1] if found else None
-        text = (
-            ""
-            if found is None or last is None
-            else f"Last fit: {last.model}, C = {_values(last, found)}, fold {last.fold}."
-        )
-        if found and not set(found.kernels) <= set(found.scores.model):
-            text += " Next is the RBF kernel. After an install, its solver is first compiled, once."
-        show_progress(job, found.progress if found else 0.0, text)
+        show_progress(job, found.progress if found else 0.0, _last_fit(found) if found else "")
         if found and job.state == "done":
-            show_verdict(found.verdict, found.notes, tested=True)
+            show_verdict(found.verdict, cautions, tested=True)
         elif found and job.state == "paused":
-            show_verdict(f"Stopped. {found.verdict}", found.notes, tested=False)
+            show_verdict(f"Stopped. {found.verdict}", cautions, tested=False)
         elif job.state == "paused":
             st.info("Stopped before the first fit ended.")
     if found is None:
         return
-    curves, table = st.columns([3, 2], gap="medium")
-    with curves:
-        chart(figures.cross_validation(found), key="tune_curves", uirevision=job.started, height=360)
-        if not rbf_means(found).empty:
-            chart(figures.kernel_grid(found), key="tune_grid", uirevision=job.started, height=320)
-    with table:
-        st.markdown(escape_markdown(search.description))
-        _best_table(found)
+    with st.container(horizontal=True, vertical_alignment="center"):
         if not job.active:
             _next_steps(search, found)
+            st.container(key="sentence_remarks").markdown(escape_markdown("\n".join(remarks)))
         elif not found.scores.model.isin(found.kernels).all():
-            st.markdown(
-                f"The best C is **{format_C(found.best_C)}**. "
-                "To refit without the comparison, press **Stop**."
-            )
+            best = format_C(found.best_C)
+            st.markdown(f"The best C is **{best}**. To refit without the comparison, press **Stop**.")
+    curves, beside = st.columns([11, 9], gap="medium")
+    with curves:
+        chart(figures.cross_validation(found), key="tune_curves", uirevision=job.started, height=_HEIGHT)
+    if has_grid := not rbf_means(found).empty:
+        with beside:
+            chart(figures.kernel_grid(found), key="tune_grid", uirevision=job.started, height=_HEIGHT)
+    with st.container() if has_grid else beside:
+        st.markdown(escape_markdown(search.description))
+        _best_table(found)
+        st.markdown(escape_markdown("\n".join(on_baselines)))
+
+
+def _sorted_notes(found: Tuning) -> tuple[list[str], list[str], list[str]]:
+    """The cautions, the remarks on our models, and those on the baselines."""
+    baselines = tuple(model for model in found.scores.model.unique() if model not in found.kernels)
+    cautions, remarks, on_baselines = groups = list[str](), list[str](), list[str]()
+    for note in found.notes:
+        if isinstance(note, Caution):
+            cautions.append(note)
+        else:
+            (on_baselines if note.startswith(baselines) else remarks).append(note)
+    return groups
+
+
+def _last_fit(found: Tuning) -> str:
+    last = found.scores.iloc[-1]
+    text = f"Last fit: {last.model}, C = {_values(last, found)}, fold {last.fold}."
+    if not set(found.kernels) <= set(found.scores.model):
+        text += " Next is the RBF kernel. After an install, its solver is first compiled, once."
+    return text
 
 
 def _values(row: pd.Series, found: Tuning) -> str:
@@ -89,7 +108,7 @@ def _best_table(found: Tuning) -> None:
 
 
 def _next_steps(search: TuningRun, found: Tuning) -> None:
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, width="content", gap="xsmall"):
         chosen, *others = (row for _, row in found.best.iterrows() if row.model in found.kernels)
         refit = None
         if button(f"Refit at C = {_values(chosen, found)}", key="refit", primary=True):

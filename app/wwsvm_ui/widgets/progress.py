@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import Any
 
 import joblib
@@ -66,6 +67,11 @@ def show_progress(job: Job[Any], share: float, text: str) -> None:
         st.error(escape_markdown(job.error))
     elif job.active:
         st.progress(share, f"{text} {waiting_sentence(job)}")
+
+
+def button_group() -> AbstractContextManager[object]:
+    """For buttons that belong side by side, such as Start and Stop. A narrow screen wraps them as one."""
+    return st.container(horizontal=True, wrap=False, width="content", gap="xsmall")
 
 
 def stop_button(job: Job[Any] | None) -> None:

@@ -1,0 +1,22 @@
+"""What the pages choose and advise for their visitor."""
+
+from functools import partial
+
+import pandas as pd
+
+from wwsvm_ui.data.choice import Choice
+from wwsvm_ui.paper import plans
+from wwsvm_ui.train.model_views import most_telling
+
+
+def test_the_suggested_row_has_every_kind_of_beta():
+    rows = pd.DataFrame({"rivals": [9, 5, 4, 0], "between": [9, 5, 3, 0]})  # The first is a kernel's outlier.
+    assert list(most_telling(rows, classes=10).index) == [2, 1, 0, 3]
+
+
+def test_figure_1_advises_only_what_its_page_offers(monkeypatch):
+    monkeypatch.setattr(plans, "symbol_field", lambda symbol, bound, width: bound.value)
+    monkeypatch.setattr(plans, "race", partial(plans.race, max_epochs=2))
+    plan = plans.plan_race(plans.PaperControls(), Choice().sample("iris").chosen())
+    advice = plan.work(lambda progress: None).race.explanation
+    assert "raise δ" in advice and "fast" not in advice
