@@ -83,3 +83,13 @@ def test_a_models_own_cautions_outlast_its_file_and_warn():
     shared = load_model(model_bytes(replace(MODEL, cautions=("It never predicts Gentoo.",))))
     with pytest.warns(UserWarning, match="never predicts Gentoo"):
         shared.predict(BIRDS.dropna())
+
+
+@pytest.mark.parametrize("decimal", [",", "."])
+def test_a_file_with_semicolons_comes_back_with_them_and_its_decimal_mark(decimal):
+    birds = BIRDS.dropna().head(3).assign(remark=["a;b", "c, d", "e,=1+1"])
+    found = Predictions(MODEL, MODEL.read_rows(birds.to_csv(index=False, sep=";", decimal=decimal).encode()))
+    table = pd.read_csv(io.BytesIO(found.csv()), sep=";", decimal=decimal)
+    assert list(table.bill_length_mm) == list(birds.bill_length_mm)
+    assert list(table.remark) == ["a;b", "c, d", "e,'=1+1"]
+    np.testing.assert_allclose(table.margin, found.answers.margin, atol=1e-6)

@@ -7,10 +7,17 @@ from typing import Any
 
 import pandas as pd
 
+from wwsvm_core.data.formats.contents import Contents, Table
+from wwsvm_core.data.guessing.numerals import guess_decimal
+
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 # A spreadsheet set to semicolons or tabs starts a new cell there, whatever the quotes around it.
-_INNER_FORMULA = re.compile(r"(?<=[;\t\r\n])(?=[ \"]*[=+\-@＝＋－＠])")
+# The same goes for commas, in a file that is not separated by them.
+_INNER_FORMULA = {
+    delimiter: re.compile(rf"(?<=[{marks}\t\r\n])(?=[ \"]*[=+\-@＝＋－＠])")
+    for delimiter, marks in {",": ";", ";": ";,"}.items()
+}
 # A cell such as -A7, @ann or +44 20 calls nothing. A formula needs =, a function, or a | to a program.
 _CALL = re.compile(r"[=＝|]|\w\(")
 
@@ -20,12 +27,18 @@ def safe_csv(frame: pd.DataFrame) -> bytes:
     return _csv(frame, _defused)
 
 
-def joinable_csv(frame: pd.DataFrame) -> bytes:
+def joinable_csv(frame: pd.DataFrame, source: Contents) -> bytes:
     """For a user's own columns, whose ids must still match: only a real formula gets the apostrophe.
 
     Excel's mark is left out where plain ASCII needs none, since other readers take it into the first name.
+    A `source` with semicolons gets them back, with its decimal mark, which its owner's spreadsheet expects.
     """
-    content = _csv(frame, lambda value: _defused(value) if _calls(value) else value)
+    delimiter, decimal = ",", "."
+    if isinstance(source, Table) and source.semicolons:
+        delimiter, decimal = ";", guess_decimal(source, fallback=",")
+    content = _csv(
+        frame, lambda cell: _defused(cell, delimiter) if _calls(cell) else cell, delimiter, decimal
+    )
     bare = content.removeprefix(codecs.BOM_UTF8)
     return bare if bare.isascii() else content
 
@@ -34,18 +47,20 @@ def _calls(value: Any) -> bool:
     return isinstance(value, str) and bool(_CALL.search(value))
 
 
-def _csv(frame: pd.DataFrame, defused: Callable[[Any], Any]) -> bytes:
+def _csv(
+    frame: pd.DataFrame, defused: Callable[[Any], Any], delimiter: str = ",", decimal: str = "."
+) -> bytes:
     safe = frame.copy(deep=False)
     for at, kind in enumerate(frame.dtypes):
         if not pd.api.types.is_numeric_dtype(kind):
             safe.isetitem(at, frame.iloc[:, at].astype(object).map(defused))
     names = [defused(str(name)) for name in frame.columns]
-    text: str = safe.to_csv(index=False, header=names, lineterminator="\r\n")
+    text: str = safe.to_csv(index=False, header=names, sep=delimiter, decimal=decimal, lineterminator="\r\n")
     return text.encode("utf-8-sig", errors="replace")
 
 
-def _defused(value: Any) -> Any:
+def _defused(value: Any, delimiter: str = ",") -> Any:
     if not isinstance(value, str) or _NUMBER.fullmatch(value):
         return value
-    text = _INNER_FORMULA.sub("'", value)
+    text = _INNER_FORMULA[delimiter].sub("'", value)
     return f"'{text}" if _FORMULA.match(text) else text

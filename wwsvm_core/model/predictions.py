@@ -58,9 +58,8 @@ class Predictions:
 
     def csv(self) -> bytes:
         """Six decimals, so that the last bits of a machine's arithmetic do not show in the file."""
-        return joinable_csv(
-            beside(self.rows.own_columns, self.answers.round({"margin": 6, "probability": 6}))
-        )
+        answers = self.answers.round({"margin": 6, "probability": 6})
+        return joinable_csv(beside(self.rows.own_columns, answers), self.rows.contents)
 
     @cached_property
     def _labelled(self) -> pd.DataFrame:
