@@ -3,10 +3,12 @@
 from functools import partial
 
 import pandas as pd
+import pytest
 
 from wwsvm_ui.data.choice import Choice
 from wwsvm_ui.paper import plans
 from wwsvm_ui.train.model_views import most_telling
+from wwsvm_ui.widgets.messages import escape_notes
 
 
 def test_the_suggested_row_has_every_kind_of_beta():
@@ -14,9 +16,17 @@ def test_the_suggested_row_has_every_kind_of_beta():
     assert list(most_telling(rows, classes=10).index) == [2, 1, 0, 3]
 
 
+@pytest.mark.filterwarnings("ignore:.*did not converge")
 def test_figure_1_advises_only_what_its_page_offers(monkeypatch):
     monkeypatch.setattr(plans, "symbol_field", lambda symbol, bound, width: bound.value)
     monkeypatch.setattr(plans, "race", partial(plans.race, max_epochs=2))
     plan = plans.plan_race(plans.PaperControls(), Choice().sample("iris").chosen())
     advice = plan.work(lambda progress: None).race.explanation
     assert "raise δ" in advice and "fast" not in advice
+
+
+def test_a_note_says_where_its_control_is():
+    notes = [f'Read "Option: x." so. Option: {keyword}.' for keyword in ("label", "roles", "header")]
+    shown = [note.replace("\\", "") for note in escape_notes(notes, "File options")]
+    places = "the Label menu", "roles, under Data options", "header, under File options"
+    assert shown == [f'Read "Option: x." so. Option: {place}.' for place in places]

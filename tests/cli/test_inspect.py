@@ -1,7 +1,11 @@
 import json
+import re
+from pathlib import Path
 
 import pytest
 
+import wwsvm_core
+from wwsvm_core.cli.flags import with_flag
 from wwsvm_core.support.locations import SAMPLE_FOLDER
 
 PENGUINS = SAMPLE_FOLDER / "penguins.csv"
@@ -51,3 +55,17 @@ def test_in_words(wwsvm, name, parts):
 def test_refusals(wwsvm, arguments, message):
     result = wwsvm("inspect", *arguments)
     assert (result.exit_code, result.stdout) == (2, "") and message in result.stderr
+
+
+def test_every_option_that_a_message_names_is_a_flag(wwsvm):
+    source = "".join(path.read_text("utf-8") for path in Path(wwsvm_core.__file__).parent.rglob("*.py"))
+    keywords = set(re.findall(r"Option: (\w+)\.", source))
+    flags = set(re.findall(r"--[\w-]+", wwsvm("train", "--help").stdout))
+    assert {"roles", "class_weight", "check_label"} <= keywords
+    for keyword in keywords:
+        named = set(re.findall(r"--[\w-]+", with_flag(f"A note. Option: {keyword}.")))
+        assert named and named <= flags
+
+    assert "Option: --label." in wwsvm("inspect", PENGUINS).stdout
+    assert "Option: --label." in wwsvm("train", PENGUINS).stderr
+    assert "Option: --no-check-label." in wwsvm("inspect", PENGUINS, "--label", "bill_length_mm").stderr

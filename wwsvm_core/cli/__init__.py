@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 import wwsvm_core
+from wwsvm_core.cli.flags import with_flag
 from wwsvm_core.support.errors import InputError
 
 COMMANDS = ("app", "sweep", "inspect", "train", "predict", "tune", "race", "paper", "lessons", "site")
@@ -52,7 +53,7 @@ class Commands(click.Group):
         except BrokenPipeError:
             raise  # click ends quietly when the reader of a pipe has gone.
         except InputError as error:
-            raise Refusal(str(error)) from error
+            raise Refusal(with_flag(str(error))) from error
         except OSError as error:
             raise Refusal(f"{error.filename}: {error.strerror}." if error.filename else str(error)) from error
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from wwsvm_core.cli.flags import with_flag
 from wwsvm_core.cli.reading import reading_options
 from wwsvm_core.data.account import account, class_counts, headline, preview, treatment
 from wwsvm_core.data.dataset import Dataset, read_dataset
@@ -54,5 +55,5 @@ def _in_words(dataset: Dataset) -> str:
     columns = max(3, shutil.get_terminal_size().columns // 16)
     lines += ["", preview(dataset, 5).to_string(max_cols=columns, max_colwidth=24)]
     if dataset.notes:
-        lines += ["", "Notes:", *(f"- {note}" for note in dataset.notes)]
+        lines += ["", "Notes:", *(f"- {with_flag(note)}" for note in dataset.notes)]
     return "\n".join(lines)

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from wwsvm_core.cli.flags import with_flag
 from wwsvm_core.data.dataset import Dataset, read_dataset
 from wwsvm_core.data.options import ROLES, ColumnOptions, FileOptions
 from wwsvm_core.support.errors import InputError
@@ -75,7 +76,7 @@ def read_test_file(path: str, training: Dataset, reading: dict[str, Any]) -> Dat
 
 def print_notes(notes: list[str], prefix: str = "Note") -> None:
     for note in notes:
-        click.echo(f"{prefix}: {note}", err=True)
+        click.echo(f"{prefix}: {with_flag(note)}", err=True)
 
 
 def print_findings(notes: list[str]) -> None:

@@ -1,7 +1,7 @@
 """The keywords of `read_dataset`, checked once. None always means "guess"."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from numbers import Integral
 
 from wwsvm_core.support.checks import require_type
@@ -60,3 +60,6 @@ class ColumnOptions:
 
 def _can_delimit(mark: object) -> bool:
     return isinstance(mark, str) and len(mark) == 1 and mark in "\t!#$%&*+,/:;=@^|~"
+
+
+FILE_KEYWORDS = {option.name for option in fields(FileOptions)}

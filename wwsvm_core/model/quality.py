@@ -14,7 +14,10 @@ from wwsvm_core.support.wording import Caution, counted, listed
 # Each is a property of Quality. The value is what it is called where people read it.
 METRICS = {"accuracy": "accuracy", "balanced_accuracy": "balanced accuracy", "f1_macro": "macro F1"}
 FOLDS_ROWS = "the rows that cross-validation left out"
-BALANCE = "Try balanced class weights, which make the rare classes count as much as the common ones."
+BALANCE = (
+    "Try balanced class weights, which make the rare classes count as much as the common ones. "
+    "Option: class_weight."
+)
 _LUCK = 2  # standard errors
 _UNEVEN = 2  # A largest class this many times the smallest is worth balancing.
 

@@ -1,10 +1,16 @@
 """Pieces of notes and messages. All of them are plain text."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 
 
 class Caution(str):
     """A note about something that may make the result wrong."""
+
+
+def with_option_called(note: str, call: Callable[[str], str]) -> str:
+    """A note may end in a keyword, as in "Option: label.", for which a command or a page has its own name."""
+    return re.sub(r"(?<= Option: )\w+(?=\.$)", lambda keyword: call(keyword[0]), note)
 
 
 def quoted(text: object) -> str:

@@ -15,7 +15,7 @@ from wwsvm_ui.data.choice import Choice
 from wwsvm_ui.data.source import ChosenData, Source
 from wwsvm_ui.widgets.chart import chart
 from wwsvm_ui.widgets.fields import attribute, toggle
-from wwsvm_ui.widgets.messages import escape_markdown
+from wwsvm_ui.widgets.messages import escape_markdown, escape_notes
 
 _HEIGHT = 215
 _PREVIEW_ROWS = 100
@@ -35,7 +35,7 @@ def show_summary(choice: Choice, dataset: Dataset, chosen: ChosenData | None) ->
 def show_account(choice: Choice, source: Source, notes: Sequence[str]) -> None:
     """Cautions always show."""
     if cautions := [note for note in notes if isinstance(note, Caution)]:
-        st.warning(escape_markdown("\n".join(cautions)))
+        st.warning("  \n".join(escape_notes(cautions)))
     if not choice.account_open:
         return
     with st.container(border=True):
@@ -48,7 +48,7 @@ def show_account(choice: Choice, source: Source, notes: Sequence[str]) -> None:
             chart(source.derived("projection", _compact(projection)), key="data_projection")
         dataset, sample = source.dataset(), SAMPLES.get(source.sample or "")
         origin = f"{sample.description} {sample.credit}" if sample else f"Read as {dataset.form}."
-        st.markdown(escape_markdown("\n".join([f"{origin} {treatment(dataset)}", *_remarks(notes)])))
+        st.markdown("  \n".join(escape_notes([f"{origin} {treatment(dataset)}", *_remarks(notes)])))
 
 
 def _remarks(notes: Sequence[str]) -> list[str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from copy import deepcopy
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, Literal, TypeVar
 from uuid import uuid4
@@ -11,7 +11,7 @@ from wwsvm_core.data.dataset import Dataset, dataset_like, training_dataset
 from wwsvm_core.data.formats.contents import Contents, Expectation, Table
 from wwsvm_core.data.formats.recognition import parse_file
 from wwsvm_core.data.guessing.label_guess import OpenLabel
-from wwsvm_core.data.options import ColumnOptions, FileOptions
+from wwsvm_core.data.options import FILE_KEYWORDS, ColumnOptions, FileOptions
 from wwsvm_core.data.samples import SYNTHETIC, SYNTHETIC_CLASSES, sample_contents, sample_options
 from wwsvm_core.data.splitting import hold_out
 from wwsvm_core.experiments.race_presets import FIRST_RACE
@@ -21,8 +21,6 @@ from wwsvm_ui.data.reading import Memo, require_room_to_keep
 from wwsvm_ui.visit.visit import File
 
 Result = TypeVar("Result")
-
-_FILE_KEYWORDS = {option.name for option in fields(FileOptions)}
 
 
 @dataclass(frozen=True)
@@ -106,7 +104,7 @@ class Source:
         self._forget_lost_columns(contents)
 
         def read() -> Dataset:
-            names = self.keywords.keys() - _FILE_KEYWORDS
+            names = self.keywords.keys() - FILE_KEYWORDS
             options = ColumnOptions(**{name: self.keywords[name] for name in names})
             return training_dataset(
                 contents, sample_options(self.sample, options) if self.sample else options
@@ -202,7 +200,7 @@ class Source:
         return _shared_sample(self.sample, self._classes())
 
     def _file_keywords(self) -> dict[str, Any]:
-        return {name: self.keywords[name] for name in sorted(self.keywords.keys() & _FILE_KEYWORDS)}
+        return {name: self.keywords[name] for name in sorted(self.keywords.keys() & FILE_KEYWORDS)}
 
     def _contents_key(self) -> object:
         return self._classes(), self._file_keywords()

@@ -153,7 +153,8 @@ def _subproblem(trial: Trial, diagnosis: Diagnosis) -> None:
             return
         v, label = diagnosis.subproblem(int(places[0])), rows.label[places[0]]
         rivals = ", ".join(map(str, v.index[:8])) + (", …" if len(v) > 8 else "")
-        note = f"Line {line:,} of “{diagnosis.train.name}” has the class {label}. v is for its rivals, from j = 1: {rivals}"
+        note = f"Line {line:,} of “{diagnosis.train.name}” has the class {label}. "
+        note += f"v is for its rivals, from j = 1: {rivals}"
         st.markdown(escape_markdown(note))
         if button("Open in Sweep", primary=True):
             open_in_sweep(v, v.attrs["C"], note)

@@ -6,13 +6,15 @@ from contextlib import contextmanager
 
 import streamlit as st
 
+from wwsvm_core.data.options import FILE_KEYWORDS
 from wwsvm_core.support.errors import InputError
-from wwsvm_core.support.wording import Caution
+from wwsvm_core.support.wording import Caution, with_option_called
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit finds links, emoji, icons and arrows after it has undone the backslashes.
 _SHORTHAND = re.compile(r":(?=\S)|@(?=\w)|(?<=www)(?=\.)|<(?=[-=])|-(?=[->])|[>~](?==)", re.IGNORECASE)
 _WORD_JOINER = "\u2060"
+_CONTROLS = {"label": "the Label menu", "class_weight": "Class weights, under The model on Train or Tune"}
 
 
 def escape_markdown(text: object) -> str:
@@ -21,13 +23,23 @@ def escape_markdown(text: object) -> str:
     return "  \n".join(line.strip() for line in _PUNCTUATION.sub(r"\\\g<0>", broken).splitlines())
 
 
+def escape_notes(notes: Sequence[str], file_options: str = "Data options") -> list[str]:
+    """With the place of the control that a note names. The page has its `file_options` under that title."""
+
+    def control(keyword: str) -> str:
+        panel = file_options if keyword in FILE_KEYWORDS else "Data options"
+        return _CONTROLS.get(keyword, f"{keyword}, under {panel}")
+
+    return [escape_markdown(with_option_called(note, control)) for note in notes]
+
+
 def show_verdict(verdict: str, notes: Sequence[str], *, tested: bool) -> None:
     """Plain text. It is green only if the model was `tested` on rows that it never saw, with no caution."""
     cautions = [note for note in notes if isinstance(note, Caution)]
     banner = st.warning if cautions else st.success if tested else st.info
-    banner("\n\n".join(map(escape_markdown, [verdict, *cautions])))
+    banner("\n\n".join(escape_notes([verdict, *cautions], "File options")))
     if remarks := [note for note in notes if not isinstance(note, Caution)]:
-        st.markdown("  \n".join(map(escape_markdown, remarks)))
+        st.markdown("  \n".join(escape_notes(remarks, "File options")))
 
 
 @contextmanager

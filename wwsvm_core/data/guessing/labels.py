@@ -139,7 +139,7 @@ def _check_classes(name: str, counts: dict[str, int], notes: list[str]) -> None:
     ):
         raise InputError(
             f"{question} Choose the column that holds each row's class, "
-            "or turn off check_label if these really are classes."
+            "or turn this check off if these really are classes. Option: check_label."
         )
     if lone_share > (0.05 if numeric else 0.5):
         notes.append(Caution(f"{question} Option: label."))
