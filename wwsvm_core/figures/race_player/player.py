@@ -1,16 +1,11 @@
 """The player's sources, and `figures.race`."""
 
-import html
-import json
 from dataclasses import dataclass
-from functools import cache
-from importlib.resources import files
-from string import Template
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from wwsvm_core.figures import style
+from wwsvm_core.figures.players import as_script, in_frame, source, theme, whole_page
 from wwsvm_core.figures.race_player.updates import Recording, race_update
 
 if TYPE_CHECKING:
@@ -19,24 +14,14 @@ if TYPE_CHECKING:
 _SCRIPTS = ("tracks.js", "playback.js", "chart.js", "names.js", "pictures.js", "player.js")
 
 
-@cache
-def _asset(name: str) -> str:
-    return files(__package__).joinpath(name).read_text("utf-8")
-
-
 def race_script() -> str:
     """One JavaScript module, which defines `mountRace`."""
-    return "\n".join([f"const RACE_MARKUP = {_as_script(_asset('player.html'))};", *map(_asset, _SCRIPTS)])
+    markup = f"const RACE_MARKUP = {as_script(source('race_player/player.html'))};"
+    return "\n".join([markup, *(source(f"race_player/{name}") for name in _SCRIPTS)])
 
 
 def race_style() -> str:
-    colours = f"--muted: {style.MUTED}; --grid: {style.GRID}; --live: {style.HOLDS};"
-    return f".race {{ {colours} }}\n{_asset('player.css')}"
-
-
-def _as_script(value: object) -> str:
-    """With no "<" in it, a solver's name cannot end the script element."""
-    return json.dumps(value, ensure_ascii=False).replace("<", "\\u003c")
+    return theme(".race") + source("race_player/player.css")
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,13 +30,12 @@ class Replay:
 
     def to_html(self) -> str:
         """A whole page that needs no server and no network."""
-        return Template(_asset("page.html")).substitute(
-            style=race_style(), script=race_script(), message=_as_script(race_update(self._recording))
-        )
+        message = as_script(race_update(self._recording))
+        script = f'{race_script()}mountRace(document.querySelector("main")).update({message});'
+        return whole_page("A race of Weston-Watkins solvers", race_style(), "<main></main>", script)
 
     def _repr_html_(self) -> str:
-        frame = 'title="The race" style="width: 100%; height: 460px; border: 0"'
-        return f'<iframe {frame} srcdoc="{html.escape(self.to_html())}"></iframe>'
+        return in_frame(self.to_html(), "The race", 460)
 
     def __repr__(self) -> str:
         return f"<Replay: {self._recording.verdict or ', '.join(self._recording.tracks)}>"

@@ -1,14 +1,12 @@
 """Puts the panels together, for the app, for a notebook and for a file that works offline."""
 
 import html
-import json
 from dataclasses import dataclass
 from functools import cache, partial
-from importlib.resources import files
 from string import Template
 from typing import Any
 
-from wwsvm_core.figures import style
+from wwsvm_core.figures.players import as_script, in_frame, source, theme, whole_page
 from wwsvm_core.figures.sweep_player import workings
 from wwsvm_core.figures.sweep_player.bars import Bars
 from wwsvm_core.figures.sweep_player.curve import Curve
@@ -25,9 +23,8 @@ MAX_BARS = 1000
 _ENTRIES_IN_A_HEADING = 12
 
 
-@cache
 def asset(name: str) -> str:
-    return files(__package__).joinpath(name).read_text("utf-8")
+    return source(f"sweep_player/{name}")
 
 
 def player_script() -> str:
@@ -36,10 +33,7 @@ def player_script() -> str:
 
 
 def player_style() -> str:
-    colours = {"at-zero": style.AT_ZERO, "middle": style.MIDDLE, "at-c": style.AT_C, "grid": style.GRID}
-    colours |= {"candidate": style.CANDIDATE, "holds": style.HOLDS, "fails": style.FAILS}
-    variables = "".join(f"--{name}: {colour}; " for name, colour in colours.items())
-    return f".player {{ {variables}}}\n{asset('player.css')}\n{asset('pictures.css')}"
+    return theme(".player") + asset("player.css") + asset("pictures.css")
 
 
 def _changes_only(frames: list[Frame]) -> dict[str, list[list[Any]]]:
@@ -100,18 +94,15 @@ class Player:
         """A whole page that needs no server and no network."""
         content = player_content(self._trace, self._decimals, self._note)
         whole = state_problem(self._trace, self._decimals)
-        return Template(asset("page.html")).substitute(
-            problem=content["problem"],
-            whole_problem=whole if whole != content["problem"] else "",
-            style=player_style(),
-            script=player_script(),
-            content=json.dumps(content, ensure_ascii=False).replace("<", "\\u003c"),
+        problem = content["problem"]
+        body = Template(asset("page.html")).substitute(
+            problem=problem, whole_problem=whole if whole != problem else ""
         )
+        start = f'mountPlayer(document.querySelector("main"), {as_script(content)});'
+        return whole_page(f"The sweep of {problem}", player_style(), body, player_script() + start)
 
     def _repr_html_(self) -> str:
-        # A frame of its own keeps the keys and styles of each player apart from the notebook's.
-        frame = 'title="The sweep" allow="fullscreen" style="width: 100%; height: 900px; border: 0"'
-        return f'<iframe {frame} srcdoc="{html.escape(self.to_html())}"></iframe>'
+        return in_frame(self.to_html(), "The sweep", 900)
 
     def __repr__(self) -> str:
         return repr(self._trace)
