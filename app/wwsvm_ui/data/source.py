@@ -110,7 +110,7 @@ class Source:
                 contents, sample_options(self.sample, options) if self.sample else options
             )
 
-        return self._once("dataset", self._dataset_key(), read)
+        return self._once_for_all("dataset", self._dataset_key(), read)
 
     def label_candidates(self) -> Sequence[str]:
         """The columns to ask the visitor about, if nothing settles the label."""
@@ -176,7 +176,7 @@ class Source:
     def _own_test(self, train: Dataset) -> Dataset | None:
         if self.sample:
             tests = (dataset_like(contents, train) for contents in self._sample()[1:])
-            return self._once("sample's test", self._dataset_key(), lambda: next(tests, None))
+            return self._once_for_all("sample's test", self._dataset_key(), lambda: next(tests, None))
         try:
             return self.test_dataset(self.test) if self.test else None
         except InputError as error:
@@ -209,13 +209,16 @@ class Source:
         return self._classes(), sorted(self.keywords.items())
 
     def _once(self, step: str, key: object, work: Callable[[], Result]) -> Result:
-        if self.sample and not self.keywords and step in ("dataset", "sample's test"):
-            return _shared_steps(self.sample, self._classes()).once(step, key, work)
         files = [self.file, self.test and self.test.file]
         return self._memo.once(step, key, work, size=sum(len(file.data) for file in files if file))
 
+    def _once_for_all(self, step: str, key: object, work: Callable[[], Result]) -> Result:
+        """A class works on the same few samples, so those with no options set are read once for all."""
+        if self.sample and not self.keywords:
+            return _shared_steps(self.sample, self._classes()).once(step, key, work)
+        return self._once(step, key, work)
 
-# A class works on the same few samples, so those with no options set are read once for all.
+
 _shared_sample = lru_cache(maxsize=12)(sample_contents)
 
 
