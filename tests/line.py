@@ -1,23 +1,36 @@
-"""A line between the browser and the app on loopback, which a test can slow down or cut."""
+"""A line between the browser and the app on loopback, which a test can hold up or cut."""
 
 import socket
 import threading
-import time
-from contextlib import suppress
-from queue import SimpleQueue
+from contextlib import contextmanager, suppress
 from urllib.parse import urlsplit
 
 
 class Line:
     def __init__(self, server):
-        self.delay, self.is_cut = 0.0, False  # The delay is of the replies, in seconds.
+        self.is_cut, self._replying = False, threading.Event()
+        self._replying.set()
         self._server, self._sockets = ("127.0.0.1", urlsplit(server).port), []
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.address = f"http://127.0.0.1:{self._listener.getsockname()[1]}"
         _in_background(self._accept)
 
+    @contextmanager
+    def lagging(self, page):
+        """No reply arrives until 500 ms after the block, so all of it is done on a stale page."""
+        self._replying.clear()
+        try:
+            yield
+            page.wait_for_timeout(500)
+        finally:
+            self._replying.set()
+
     def cut(self):
+        """Until `is_cut` is cleared."""
         self.is_cut = True
+        self.drop()
+
+    def drop(self):
         for end in self._sockets:
             _hang_up(end)
 
@@ -34,32 +47,20 @@ class Line:
                     continue
                 app = socket.create_connection(self._server)
                 self._sockets += [browser, app]
-                _carry(browser, app, lambda: 0)
-                _carry(app, browser, lambda: self.delay)
+                _in_background(_carry, browser, app, lambda: None)
+                _in_background(_carry, app, browser, self._replying.wait)
 
 
-def _carry(source, destination, delay):
-    on_the_way = SimpleQueue()
-
-    def read():
-        with suppress(OSError):
-            while data := source.recv(2**16):
-                on_the_way.put((time.monotonic() + delay(), data))
-        on_the_way.put(None)
-
-    def write():
-        with suppress(OSError):
-            for due, data in iter(on_the_way.get, None):
-                time.sleep(max(due - time.monotonic(), 0))
-                destination.sendall(data)
-        _hang_up(destination)
-
-    _in_background(read)
-    _in_background(write)
+def _carry(source, destination, wait):
+    with suppress(OSError):
+        while data := source.recv(2**16):
+            wait()
+            destination.sendall(data)
+    _hang_up(destination)
 
 
-def _in_background(work):
-    threading.Thread(target=work, daemon=True).start()
+def _in_background(work, *arguments):
+    threading.Thread(target=work, args=arguments, daemon=True).start()
 
 
 def _hang_up(end):

@@ -1,10 +1,11 @@
 """The app on a loopback port, and Chromium pages that fail a test on any outside request or traceback."""
 
 import shutil
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from urllib.parse import urlsplit
 
 import pytest
+from line import Line
 from playwright.sync_api import expect, sync_playwright
 from serving import PATIENCE, running_app
 
@@ -38,6 +39,13 @@ def server(browser, server_log):
     """The app's address, with no slash at its end."""
     with running_app(APP_SCRIPT, server_log) as address:
         yield address
+
+
+@pytest.fixture
+def line(server):
+    """Go to its address in place of the server's."""
+    with closing(Line(server)) as line:
+        yield line
 
 
 @pytest.fixture

@@ -3,8 +3,8 @@
 import re
 
 import pytest
+from finger import Finger
 from playwright.sync_api import expect
-from rough_use import Connection, Finger
 
 from wwsvm_core import figures, trace_sweep
 from wwsvm_core.walkthrough.point_sets import MARGIN_SETS
@@ -150,11 +150,10 @@ def test_a_picture_says_that_it_is_loading(page, server):
     assert "Loading" in page.locator(".wwsvm-chart").first.evaluate(cue)
 
 
-def test_points_are_placed_once_each_and_outlast_a_reload_and_a_cut(page, server):
-    connection = Connection(page)
-    page.goto(f"{server}/row_by_row?{THREE_POINTS}")
+def test_points_are_placed_once_each_and_outlast_a_reload_and_a_cut(page, line):
+    page.goto(f"{line.address}/row_by_row?{THREE_POINTS}")
     canvas = Canvas(page, "rows_canvas")
-    with connection.lagging():
+    with line.lagging(page):
         press(page, "Clear")
         for x1 in (-1.5, -1.5, -0.5, 2.5):
             canvas.click(x1, 2)
@@ -165,7 +164,7 @@ def test_points_are_placed_once_each_and_outlast_a_reload_and_a_cut(page, server
 
     press(page, "More")
     expect(page.get_by_role("textbox", name="x₁")).to_be_visible()
-    with connection.lagging():
+    with line.lagging(page):
         for x1 in ("7", "2.125"):
             page.get_by_role("textbox", name="x₁").fill(x1)
             press(page, "Add it")
@@ -177,7 +176,7 @@ def test_points_are_placed_once_each_and_outlast_a_reload_and_a_cut(page, server
     page.reload()
     expect(page.get_by_text("Epoch 1, visit 1 of 4")).to_be_visible()
     canvas.expect_points(4)  # The page's scripts come after its text.
-    connection.drop()
+    line.drop()
     page.keyboard.press("PageDown")
     expect_address(page, r";2\.125,1,square&C=1&offset=1&step=2$")
     press(page, "Clear")

@@ -1,5 +1,5 @@
+from finger import Finger
 from playwright.sync_api import expect
-from rough_use import Finger
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 

@@ -4,8 +4,8 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from finger import Finger
 from playwright.sync_api import expect
-from rough_use import Connection, Finger
 
 from wwsvm_core import figures, trace_sweep
 from wwsvm_core.walkthrough.exercises import exercise_sheet
@@ -153,16 +153,15 @@ def test_a_sweep_is_rebuilt_from_its_address_when_the_visit_is_gone(page, server
     expect_step(page, 1)
 
 
-def test_what_was_typed_is_used_by_the_next_control_however_late_the_reply(page, server):
-    connection = Connection(page)
-    visit(page, server)
-    with connection.lagging():
+def test_what_was_typed_is_used_by_the_next_control_however_late_the_reply(page, line):
+    visit(page, line.address)
+    with line.lagging(page):
         field(page, "v").fill("5, 1/3")
         page.get_by_text("Decimals").click()
     expect(page.locator(".bars")).to_contain_text("0.33333…")
     expect(field(page, "v")).to_have_value("5, 1/3")
 
-    with connection.lagging():
+    with line.lagging(page):
         field(page, "v").fill("1, 2")
         page.keyboard.press("PageDown")  # For a sweep that is replaced before it arrives.
         field(page, "v").fill("9, 8, 7")
@@ -174,7 +173,7 @@ def test_what_was_typed_is_used_by_the_next_control_however_late_the_reply(page,
 
     page.get_by_role("button", name="Download").click()
     expect(field(page, "Seed of the exercise sheet")).to_be_visible()
-    with page.expect_download() as started, connection.lagging():
+    with page.expect_download() as started, line.lagging(page):
         field(page, "Seed of the exercise sheet").fill("7")
         page.get_by_role("button", name="Exercise sheet").click()
     assert started.value.suggested_filename == "sweep-exercises_seed_7_decimals.html"

@@ -5,7 +5,6 @@ from contextlib import closing
 
 import pandas as pd
 import pytest
-from line import Line
 from playwright.sync_api import expect
 from serving import server_process
 from visiting import download, epoch_beyond, press, race_to_the_end, settle, type_in, upload
@@ -14,12 +13,6 @@ from wwsvm_core.support.locations import APP_SCRIPT, SAMPLE_FOLDER
 
 PENGUINS = SAMPLE_FOLDER / "penguins.csv"
 TOKEN = "JSON.parse(sessionStorage['wwsvm visit']).token"
-
-
-@pytest.fixture
-def line(server):
-    with closing(Line(server)) as line:
-        yield line
 
 
 @pytest.mark.slow
@@ -66,12 +59,12 @@ def test_what_was_typed_is_used_while_replies_are_slow(page, line, tmp_path):
     page.goto(f"{line.address}/train")
     upload(page, PENGUINS, "344 rows")
     race_to_the_end(page, 1)
-    line.delay = 0.5
-    page.get_by_role("textbox", name="C", exact=True).fill("1/4")
-    page.get_by_role("checkbox", name="Shark").click()
-    page.get_by_role("textbox", name="tol").fill("0.01")
-    page.get_by_role("checkbox", name="Fast").click()
-    press(page, "Start")
+    with line.lagging(page):
+        page.get_by_role("textbox", name="C", exact=True).fill("1/4")
+        page.get_by_role("checkbox", name="Shark").click()
+        page.get_by_role("textbox", name="tol").fill("0.01")
+        page.get_by_role("checkbox", name="Fast").click()
+        press(page, "Start")
     expect(page.get_by_text("C = 1/4, gap ≤ 0.01 × primal").first).to_be_visible()
     expect(page.get_by_text("Walrus’s training accuracy")).to_be_visible()
     history = download(page, "History", tmp_path)

@@ -35,6 +35,7 @@ _IN_THE_BROWSER = (
     "subproblem",
     "walkthrough",
     "figures/__init__.py",
+    "figures/players.py",
     "figures/style.py",
     "figures/sweep_player",
     "course/__init__.py",

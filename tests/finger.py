@@ -1,39 +1,4 @@
-"""A connection that lags or drops, and a finger on a phone."""
-
-from contextlib import contextmanager
-
-
-class Connection:
-    """Make it before the page is opened."""
-
-    def __init__(self, page):
-        self.page, self.held = page, None
-        page.route_web_socket("**/stream", self._relay)
-        page.route("**/shortcut", lambda route: self._pass_on(route.continue_))
-
-    def _relay(self, browser_end):
-        self.ends = browser_end, browser_end.connect_to_server()
-        self.ends[1].on_message(lambda reply: self._pass_on(lambda: browser_end.send(reply)))
-
-    def _pass_on(self, deliver):
-        if self.held is None:
-            deliver()
-        else:
-            self.held.append(deliver)
-
-    @contextmanager
-    def lagging(self):
-        """No reply arrives until 500 ms after the block, so all of it is done on a stale page."""
-        self.held = []
-        yield
-        self.page.wait_for_timeout(500)
-        while self.held:
-            self.held.pop(0)()
-        self.held = None
-
-    def drop(self):
-        for end in self.ends:
-            end.close()
+"""A finger on a phone."""
 
 
 class Finger:
