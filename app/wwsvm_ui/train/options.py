@@ -77,7 +77,7 @@ class TypedOptions:
         names = [name for name in self._in_use({*without, "kernel"}) if name not in self._own]
         with st.popover("The model"):
             if self.kernel == "poly":
-                st.caption("K(x, z) = (gamma × x·z + constant term) to the power of the degree")
+                st.caption("K(x, z) = (gamma (x·z) + constant term) to the power of the degree")
             for name in sorted(names, key=lambda name: name not in KERNEL_OPTIONS):
                 self._draw(name)
 
