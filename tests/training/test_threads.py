@@ -4,7 +4,7 @@ import threading
 
 import numpy as np
 import pytest
-from oracles import assert_certified, blobs
+from oracles import assert_certified, assert_kernel_certified, blobs, gram
 from scipy import sparse
 
 from wwsvm_core import train
@@ -39,6 +39,17 @@ def test_a_fit_on_threads_is_certified_and_repeats_exactly(shape, density, count
     assert helpers and first.converged
     assert_certified(first, X, y, 0.01)
     np.testing.assert_array_equal(first.W, second.W)
+
+
+@pytest.mark.parametrize("cache_size", [100, 10, 0.25], ids=["float64", "all rows", "no rows"])
+@pytest.mark.parametrize(("shape", "density"), [((300, 5, 4), 1), ((300, 60, 30), 1), ((300, 200, 5), 0.04)])
+def test_so_is_a_fit_with_a_kernel(shape, density, cache_size, helpers):
+    X, y = blobs(*shape, density=density)
+    rows, options = X if density == 1 else sparse.csr_array(X), {"kernel": "rbf", "gamma": 0.05}
+    first, second = (train(rows, y, 2, threads=3, cache_size=cache_size, **options) for _ in range(2))
+    assert helpers and first.converged
+    assert_kernel_certified(first, gram(X, X, **options), y, 2, rel=1e-11)
+    np.testing.assert_array_equal(first.beta.toarray(), second.beta.toarray())
 
 
 def test_one_thread_is_the_default(helpers):

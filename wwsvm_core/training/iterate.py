@@ -10,7 +10,7 @@ from wwsvm_core.jit.compiling import kernel
 from wwsvm_core.training.problem import Problem
 from wwsvm_core.training.rows import DenseRows, Rows, RowWork, add_row
 from wwsvm_core.training.scoring import rows_in_chunk
-from wwsvm_core.training.threads import in_parts, pieces
+from wwsvm_core.training.threads import add_in_parts, pieces
 
 
 class Pairs(NamedTuple):
@@ -83,17 +83,14 @@ def weights_of(problem: Problem, rows: Rows, pairs: Pairs, dtype: type = np.floa
     """W(β): each row adds Σβ·x to its own class and takes β_j·x from class j."""
     n, d, k = problem.shape
 
-    def weights_from(part: range) -> np.ndarray:
-        W, work = rows.new_weights(d, k, dtype), RowWork.sized(k, dtype)
+    def add(part: range, W: np.ndarray) -> None:
+        work = RowWork.sized(k, dtype)
         for some in pieces(part, rows_in_chunk(rows, k)):
             _add_pairs(rows, problem.labels, pairs, some.start, some.stop, W, work)
-        return W
 
-    if not len(pairs.beta):
-        return rows.new_weights(d, k, dtype)
-    # Each thread fills a W of its own, which pays only where W is small beside the rows, as for dense ones.
-    cost = 0.3 * len(pairs.beta) * d if isinstance(rows, DenseRows) and 100 * k < n else 0
-    W, *others = in_parts(weights_from, n, cost)
-    for other in others:
-        W += other
+    W = rows.new_weights(d, k, dtype)
+    if len(pairs.beta):
+        # A W for each thread is affordable only where W is small beside the rows.
+        is_small = isinstance(rows, DenseRows) and 50 * k < n
+        add_in_parts(add, n, 0.3 * len(pairs.beta) * d if is_small else 0, W)
     return W

@@ -8,11 +8,15 @@ from contextvars import ContextVar
 from itertools import pairwise
 from typing import TypeVar
 
+import numpy as np
+
+from wwsvm_core.jit.lanes import padded_zeros
 from wwsvm_core.support.interruption import checkpoint, supervised
 
 Outcome = TypeVar("Outcome")
 
 LEAST_PART = 3e5  # In nanoseconds. A shorter part would not repay the start of its thread.
+SUMMING = 8  # nanoseconds for each number of a second total
 PATIENCE = 0.05  # seconds between checkpoints, while the other threads finish
 
 _threads: ContextVar[int] = ContextVar("threads", default=1)
@@ -53,6 +57,20 @@ def in_parts(work: Callable[[range], Outcome], length: int, cost: float) -> list
             return [first, *(future.result() for future in futures)]
         finally:
             given_up.set()  # After Stop or Ctrl-C, the others end at their next checkpoint.
+
+
+def add_in_parts(
+    add: Callable[[range, np.ndarray], None], length: int, cost: float, total: np.ndarray
+) -> None:
+    """As `in_parts`, for work that adds to a padded array. Each other thread adds to zeros of its own."""
+
+    def sum_over(part: range) -> np.ndarray:
+        own_total = total if part.start == 0 else padded_zeros(*total.shape, dtype=total.dtype)
+        add(part, own_total)
+        return own_total
+
+    for other in in_parts(sum_over, length, cost - SUMMING * total.size)[1:]:
+        total += other
 
 
 def pieces(part: range, size: int) -> Iterator[slice]:

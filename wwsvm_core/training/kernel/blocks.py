@@ -10,12 +10,12 @@ import numpy as np
 
 from wwsvm_core.jit.compiling import kernel
 from wwsvm_core.jit.lanes import add_line, line_length, load_line, prefetch, splat_like
-from wwsvm_core.support.interruption import checkpoint
 from wwsvm_core.training.fast.working_set import WorkingSet
 from wwsvm_core.training.kernel.cache import ABSENT, RowCache
-from wwsvm_core.training.kernel.costs import gathering_cost, pieces_cost
+from wwsvm_core.training.kernel.costs import GATHER, gathering_cost, pieces_cost
 from wwsvm_core.training.kernel.gram import whole_lines
 from wwsvm_core.training.rows import RowWork, add_row, take_amount
+from wwsvm_core.training.threads import in_parts, pieces
 
 ROWS_AT_ONCE = 256
 
@@ -104,12 +104,7 @@ class Blocks:
         offsets = block_starts[self.classes] + ranks * widths[self.classes]
         starts = _starts(np.bincount(self.entry_rows, minlength=cache.gram.n))
         self.rows = BlockRows(
-            space,
-            starts,
-            self.classes.astype(np.int32),
-            self.places,
-            offsets,
-            class_starts,
+            space, starts, self.classes.astype(np.int32), self.places, offsets, class_starts
         )
         self.size = int(block_starts[-1])
 
@@ -121,14 +116,21 @@ class Blocks:
         if len(rows) <= len(cache.values) and gathering < self.cost:
             self.cost = gathering
             cache.hold(rows)
-            for top in range(0, len(rows), ROWS_AT_ONCE):
-                checkpoint()
-                _gather(cache.values, cache.slot_of, rows[top : top + ROWS_AT_ONCE], members, self.rows)
+
+            def gather(part: range) -> None:
+                for some in pieces(part, ROWS_AT_ONCE):
+                    _gather(cache.values, cache.slot_of, rows[some], members, self.rows)
+
+            in_parts(gather, len(rows), GATHER * self.size)
             return
-        for j in np.flatnonzero(counts):
-            block = space[block_starts[j] : block_starts[j + 1]].reshape(counts[j], widths[j])
-            among = members[class_starts[j] :][: counts[j]].astype(np.int64)
-            cache.gram.among(among).fill(among, block, np.arange(counts[j]))
+
+        def compute(classes: range) -> None:
+            for j in classes:
+                block = space[block_starts[j] : block_starts[j + 1]].reshape(counts[j], widths[j])
+                among = members[class_starts[j] :][: counts[j]].astype(np.int64)
+                cache.gram.among(among).fill(among, block, np.arange(counts[j]))
+
+        in_parts(compute, k, self.cost)
 
 
 def _starts(lengths: np.ndarray) -> np.ndarray:

@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from wwsvm_core.jit.lanes import padded_zeros
+from wwsvm_core.jit.lanes import NARROW_LANES, padded_zeros
 from wwsvm_core.model.kernels import Kernel
-from wwsvm_core.support.interruption import checkpoint
 from wwsvm_core.support.matrices import Matrix
+from wwsvm_core.training.kernel.costs import READ
 from wwsvm_core.training.kernel.gram import Gram, whole_lines
 from wwsvm_core.training.kernel.tiles import add_rows
+from wwsvm_core.training.threads import in_parts, pieces
 
 ABSENT = -1
 ROWS_AT_ONCE, COLUMNS_AT_ONCE = 96, 1024
@@ -42,13 +43,16 @@ class RowCache:
         """As `Gram.spread`, which it calls for the rows that are not here."""
         held = self.slot_of[rows] != ABSENT
         self.gram.spread(rows[~held], amounts[~held], F)
-        slots, amounts, listed = self.slot_of[rows[held]], amounts[held], np.empty(ROWS_AT_ONCE, np.int64)
-        for top in range(0, len(slots), ROWS_AT_ONCE):
-            checkpoint()
-            part = slice(top, top + ROWS_AT_ONCE)
-            for first in range(0, F.shape[1], COLUMNS_AT_ONCE):
-                width = min(COLUMNS_AT_ONCE, F.shape[1] - first)
-                add_rows(self.values, slots[part], amounts[part], first, F, first, width, listed)
+        slots, amounts = self.slot_of[rows[held]], amounts[held]
+
+        def spread_to(lines: range) -> None:
+            listed, end = np.empty(ROWS_AT_ONCE, np.int64), lines.stop * NARROW_LANES
+            for some in pieces(range(len(slots)), ROWS_AT_ONCE):
+                for first in range(lines.start * NARROW_LANES, end, COLUMNS_AT_ONCE):
+                    width = min(COLUMNS_AT_ONCE, end - first)
+                    add_rows(self.values, slots[some], amounts[some], first, F, first, width, listed)
+
+        in_parts(spread_to, F.shape[1] // NARROW_LANES, READ * len(slots) * F.shape[1])
 
 
 class KernelRows:

@@ -12,23 +12,27 @@ from typing import Any, Self, cast
 import numpy as np
 from scipy import sparse
 
-from wwsvm_core.jit.lanes import LINE_BYTES, NARROW_LANES, padded_zeros
+from wwsvm_core.jit.lanes import padded, padded_zeros
 from wwsvm_core.model.kernels import Kernel, in_best_form, squared_lengths
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.interruption import checkpoint
 from wwsvm_core.support.matrices import Matrix
 from wwsvm_core.training.kernel.tiles import Formula, add_rows, apply_formula, sparse_products
 from wwsvm_core.training.rows import SparseRows, rows_of
-from wwsvm_core.training.scoring import PRODUCTS_IN_CHUNK, score_dense
+from wwsvm_core.training.scoring import PRODUCTS_IN_CHUNK, panels_of, score_dense
+from wwsvm_core.training.threads import add_in_parts, in_parts, pieces
 
 EPSILON = float(np.finfo(np.float64).eps)
 TILE_ROWS, TILE_COLUMNS = 96, 720  # A tile stays in the core's own cache.
 MOST_ERROR = 1e-6  # relative, in an entry
 
+# Which of the rows, the first column, the products (until the next tile), and the terms of both sides.
+Tile = tuple[slice, int, np.ndarray, np.ndarray, np.ndarray]
+
 
 def whole_lines(length: Any) -> Any:
     """Rounded up, so that a row of either type ends with a cache line."""
-    return -(-length // NARROW_LANES) * NARROW_LANES
+    return padded(length, np.float32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,34 +98,43 @@ class Gram:
         """These columns of K alone. Rows keep their numbers."""
         return replace(self, columns=columns)
 
+    def cost_of(self, rows: np.ndarray) -> float:
+        return len(rows) * len(self._column_terms) * self.entry_cost
+
     def fill(self, rows: np.ndarray, out: np.ndarray, slots: np.ndarray) -> None:
         """Write these rows of K into those rows of `out`."""
-        for part, first, products, row_terms, column_terms in self._tiles(rows):
-            apply_formula(self.formula, products, row_terms, column_terms, out, slots[part], first)
+
+        def fill_part(part: range) -> None:
+            for some, first, products, row_terms, column_terms in self._tiles(rows, part):
+                apply_formula(self.formula, products, row_terms, column_terms, out, slots[some], first)
+
+        in_parts(fill_part, len(rows), self.cost_of(rows))
 
     def spread(self, rows: np.ndarray, amounts: np.ndarray, F: np.ndarray) -> None:
         """F[j] += Σ amounts[r, j]·K[rows[r]], for every class j."""
-        in_place, listed = np.arange(TILE_ROWS), np.empty(TILE_ROWS, np.int64)
-        for part, first, tile, row_terms, column_terms in self._tiles(rows):
-            slots = in_place[: len(row_terms)]
-            apply_formula(self.formula, tile, row_terms, column_terms, tile, slots, 0)
-            add_rows(tile, slots, amounts[part], 0, F, first, len(column_terms), listed)
 
-    def _tiles(self, rows: np.ndarray) -> Iterator[tuple[slice, int, np.ndarray, np.ndarray, np.ndarray]]:
-        """Which of the rows, the first column, the products (until the next tile), and both sides' terms."""
+        def spread_part(part: range, scores: np.ndarray) -> None:
+            in_place, listed = np.arange(TILE_ROWS), np.empty(TILE_ROWS, np.int64)
+            for some, first, tile, row_terms, column_terms in self._tiles(rows, part):
+                slots = in_place[: len(row_terms)]
+                apply_formula(self.formula, tile, row_terms, column_terms, tile, slots, 0)
+                add_rows(tile, slots, amounts[some], 0, scores, first, len(column_terms), listed)
+
+        add_in_parts(spread_part, len(rows), self.cost_of(rows), F)
+
+    def _tiles(self, rows: np.ndarray, part: range) -> Iterator[Tile]:
         dense, n_columns = isinstance(self.X, np.ndarray), len(self._column_terms)
-        if not (len(rows) and n_columns):
+        if not (len(part) and n_columns):
             return
         if dense:
             height = TILE_ROWS
             width = min(TILE_COLUMNS, whole_lines(PRODUCTS_IN_CHUNK // (height * self.X.shape[1]) + 1))
         else:
             height, width = min(max(TILE_ROWS * TILE_COLUMNS // n_columns, 8), TILE_ROWS), n_columns
-        tile = padded_zeros(min(height, len(rows)), min(width, n_columns), dtype=self.dtype)
-        lanes = LINE_BYTES // tile.itemsize
-        for top in range(0, len(rows), height):
-            part = slice(top, top + height)
-            chosen = rows[part]
+        tile = padded_zeros(min(height, len(part)), min(width, n_columns), dtype=self.dtype)
+        lanes = padded(1, self.dtype)
+        for some in pieces(part, height):
+            chosen = rows[some]
             X, row_terms = self.X[chosen] if dense else np.empty(0), self.terms[chosen]
             for first in range(0, n_columns, width):
                 checkpoint()
@@ -129,24 +142,18 @@ class Gram:
                     score_dense(X, self._panels[first // lanes : (first + width) // lanes], tile)
                 else:
                     sparse_products(self._sparse_rows, chosen, self._by_feature, tile)
-                yield part, first, tile, row_terms, self._column_terms[first : first + width]
+                yield some, first, tile, row_terms, self._column_terms[first : first + width]
 
     @cached_property
     def _column_terms(self) -> np.ndarray:
         terms = self.terms[self.columns]
-        padded = padded_zeros(whole_lines(len(terms)), dtype=self.dtype)
-        padded[: len(terms)] = terms
-        return padded
+        whole = padded_zeros(whole_lines(len(terms)), dtype=self.dtype)
+        whole[: len(terms)] = terms
+        return whole
 
     @cached_property
     def _panels(self) -> np.ndarray:
-        """The columns' rows of X, as many at a time as fill a cache line, feature by feature."""
-        X, lanes = self.X[self.columns], LINE_BYTES // self.dtype.itemsize
-        (whole, rest), d = divmod(len(X), lanes), X.shape[1]
-        panels = padded_zeros(len(self._column_terms) // lanes, d, lanes, dtype=self.dtype)
-        panels[:whole] = X[: whole * lanes].reshape(whole, lanes, d).transpose(0, 2, 1)
-        panels[whole : whole + 1, :, :rest] = X[whole * lanes :].T
-        return panels
+        return panels_of(self.X[self.columns], self.dtype)
 
     @cached_property
     def _sparse_rows(self) -> SparseRows:

@@ -78,7 +78,9 @@ class KernelPaperLoop(PaperLoop):
     @staticmethod
     def memory_needed(problem: Problem, settings: Settings) -> int:
         n = problem.shape[0]
-        return working_memory(problem) + min(8 * n * whole_lines(n), int(1e6 * settings.cache_size))
+        return working_memory(problem, settings.threads) + min(
+            8 * n * whole_lines(n), int(1e6 * settings.cache_size)
+        )
 
     def _evaluate(self) -> Iterate:
         problem, (n, _, k), pairs = self.problem, self.problem.shape, self._pairs()

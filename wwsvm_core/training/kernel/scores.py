@@ -7,16 +7,14 @@ from wwsvm_core.training.kernel.cache import RowCache
 from wwsvm_core.training.kernel.costs import pieces_cost
 from wwsvm_core.training.kernel.gram import whole_lines
 from wwsvm_core.training.problem import Problem, kernel_rows_of
+from wwsvm_core.training.threads import in_parts
 
 
 class Scores:
     def __init__(self, problem: Problem) -> None:
         n, _, k = problem.shape
-        self.labels, self.lengths, self.gram = (
-            problem.labels,
-            np.sqrt(problem.norms),
-            kernel_rows_of(problem).gram,
-        )
+        self.labels, self.lengths = problem.labels, np.sqrt(problem.norms)
+        self.gram = kernel_rows_of(problem).gram
         self.F = padded_zeros(k, whole_lines(n))
         self.drift = np.zeros(k)  # Float32 has moved F[j, i] by at most drift[j]·√K_ii.
 
@@ -50,13 +48,18 @@ class Scores:
 
         support, coefficients = self._support(every_row, A)
         together = pieces_cost(self.gram, np.array([len(support)]), in_doubt.sum(keepdims=True))
-        if together <= pieces_cost(self.gram, np.count_nonzero(coefficients, axis=0), needed.sum(axis=1)):
+        apart = pieces_cost(self.gram, np.count_nonzero(coefficients, axis=0), needed.sum(axis=1))
+        if together <= apart:
             self._compute(support, coefficients, self.F, np.flatnonzero(in_doubt))
             return
-        for j, columns in enumerate(needed):
-            members = np.flatnonzero(coefficients[:, j])
-            amounts = coefficients[members, j].reshape(-1, 1)
-            self._compute(support[members], amounts, self.F[j : j + 1], np.flatnonzero(columns))
+
+        def compute_apart(classes: range) -> None:
+            for j in classes:
+                members = np.flatnonzero(coefficients[:, j])
+                amounts = coefficients[members, j].reshape(-1, 1)
+                self._compute(support[members], amounts, self.F[j : j + 1], np.flatnonzero(needed[j]))
+
+        in_parts(compute_apart, len(needed), apart)
 
     def _compute(self, rows: np.ndarray, amounts: np.ndarray, F: np.ndarray, columns: np.ndarray) -> None:
         scores = padded_zeros(len(F), whole_lines(len(columns)))

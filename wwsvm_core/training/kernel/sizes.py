@@ -13,11 +13,11 @@ LONG_SECONDS = 3600
 TILES = 2 * 10**6  # bytes
 
 
-def working_memory(problem: Problem) -> int:
+def working_memory(problem: Problem, threads: int) -> int:
     """Besides the cache: copies of the rows, several n × k arrays, and a few rows of K."""
     n, d, k = problem.shape
     rows = 40 * n * d if is_best_dense(problem.X) else 48 * problem.X.size
-    return rows + padded(n) * (64 * k + 1000) + TILES
+    return rows + padded(n) * ((56 + 8 * threads) * k + 1000) + threads * TILES
 
 
 def warning_of_length(problem: Problem, solver: str) -> str | None:

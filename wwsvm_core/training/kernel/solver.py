@@ -14,6 +14,7 @@ from wwsvm_core.training.clock import Clock
 from wwsvm_core.training.fast.effort import CALLS
 from wwsvm_core.training.fast.momentum import Momentum
 from wwsvm_core.training.fast.passes import Passes
+from wwsvm_core.training.fast.precision import FLOAT32_RANGE
 from wwsvm_core.training.fast.working_set import WorkingSet
 from wwsvm_core.training.iterate import Iterate, Pairs, Start
 from wwsvm_core.training.kernel.blocks import Blocks, add_entries, entry_coefficients
@@ -30,7 +31,6 @@ from wwsvm_core.training.settings import Settings
 ROWS_SHARE = 0.6  # of the cache. The blocks have the rest.
 LEAST_HELD = 1 / 8  # A cache with room for a smaller share of the rows leaves all its room to the blocks.
 SMALL_SHARE = 0.01  # A Gram matrix that needs no more of the cache than this is kept as float64.
-FLOAT32_RANGE = 1e-12, 1e12  # for the largest entry of K, and for C
 MOST_GAIN = 1000
 CHEAP_ENTRY = 2  # nanoseconds
 LEAST_BLOCK = 32  # rows, however small the cache
@@ -70,7 +70,9 @@ class KernelSolver(Passes):
     def memory_needed(problem: Problem, settings: Settings) -> int:
         """The rows of K, and blocks that seldom add up to more than twice as much."""
         n = problem.shape[0]
-        return working_memory(problem) + min(12 * n * whole_lines(n), int(1e6 * settings.cache_size))
+        return working_memory(problem, settings.threads) + min(
+            12 * n * whole_lines(n), int(1e6 * settings.cache_size)
+        )
 
     def _suits_float32(self) -> bool:
         n, (least, most) = self.gram.n, FLOAT32_RANGE

@@ -6,9 +6,10 @@ import numpy as np
 
 from wwsvm_core.jit.compiling import inlined, kernel
 from wwsvm_core.jit.lanes import LANES, load, splat, store
-from wwsvm_core.support.interruption import checkpoint
+from wwsvm_core.training.fast.effort import ROW
 from wwsvm_core.training.fast.rescaling import hinges
 from wwsvm_core.training.problem import Problem
+from wwsvm_core.training.threads import in_parts, pieces
 
 LEAST_QUOTA = 3  # A row gains this many new pairs, or as many as it has if that is more.
 SCORES_AT_ONCE = 2**20
@@ -82,11 +83,13 @@ def survey(problem: Problem, F: np.ndarray, beta: np.ndarray, reach: float, scal
     """A pair on a bound stays out unless its margin is within `reach` of moving it."""
     n, k = beta.shape
     found = Survey(np.zeros((n, k), np.bool_), np.empty(n), np.empty(n), np.empty(n), np.zeros(LANES))
-    work, size = (np.empty(k), *np.empty((2, k), np.int64)), max(1, SCORES_AT_ONCE // k)
-    for first in range(0, n, size):
-        checkpoint()
-        last = min(first + size, n)
-        _survey_rows(
-            first, last, F, beta, problem.labels, problem.costs, reach, LEAST_QUOTA, scales, found, *work
-        )
+
+    def losses_of(part: range) -> np.ndarray:
+        own, work = found._replace(losses=np.zeros(LANES)), (np.empty(k), *np.empty((2, k), np.int64))
+        given = F, beta, problem.labels, problem.costs, reach, LEAST_QUOTA, scales
+        for some in pieces(part, max(1, SCORES_AT_ONCE // k)):
+            _survey_rows(some.start, some.stop, *given, own, *work)
+        return own.losses
+
+    found.losses[:] = np.sum(in_parts(losses_of, n, n * (ROW + 4 * k)), axis=0)
     return found
