@@ -2,12 +2,14 @@ import warnings
 from itertools import count
 
 import numpy as np
+import pandas as pd
 import psutil
 import pytest
 from joblib import parallel_config
 from joblib.externals.loky import ProcessPoolExecutor
 from oracles import blobs
 from scipy import sparse
+from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
@@ -196,3 +198,23 @@ def test_logistic_regression_is_asked_for_its_strength_as_its_version_wants():
 def test_values_within_the_folds_noise_are_called_so_and_no_wider_grid_is_advised(means, which):
     (note,) = search_with({OURS: means}).notes
     assert which in note and "within the folds' noise" in note and "may be better" not in note
+
+
+@pytest.mark.parametrize("kind", ["DataFrame", "data set"])
+def test_stalled_folds_and_their_refit_name_the_column(kind):
+    X, y = blobs(20, 2, 3)
+    frame = pd.DataFrame({"a": X[:, 0], "wealth": 1.7e9 + 10007.5 * (7 * np.arange(20) % 20), "b": X[:, 1]})
+    table = frame.assign(label=y).to_csv(index=False).encode()
+    rows = (frame, y) if kind == "DataFrame" else (read_dataset(table, scale=False),)
+    search = tune(*rows, Cs=[1], folds=2, solver="walrus")
+    assert 'to blame: "wealth" reaches' in search.notes[-1]
+    with pytest.warns(ConvergenceWarning, match='to blame: "wealth" reaches'):
+        search.refit()
+
+
+def test_a_refit_matches_a_dataframes_columns_by_name():
+    X, y = blobs(60, 3, 3)
+    frame = pd.DataFrame(X, columns=["a", "b", "c"])
+    refit = tune(frame, y, Cs=[1], folds=2).refit()
+    expected = tune(X, y, Cs=[1], folds=2).refit().predict_proba(X)
+    np.testing.assert_array_equal(refit.predict_proba(frame[["c", "a", "b"]]), expected)

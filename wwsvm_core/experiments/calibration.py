@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from wwsvm_core.data.dataset import Dataset
 from wwsvm_core.data.splitting import stratified_folds
-from wwsvm_core.experiments.folds import FOLDS, Fold, Rows, labels_of, rows_to_fold
+from wwsvm_core.experiments.folds import FOLDS, Fold, Rows, X_and_y, labels_of, rows_to_fold
 from wwsvm_core.experiments.paths import cores_for_folds, work_on_a_fold
 from wwsvm_core.experiments.side_by_side import Work, side_by_side
 from wwsvm_core.model.probabilities import Calibration, reliability, softmax
@@ -19,7 +19,7 @@ from wwsvm_core.model.provenance import has_marked_rows, require_trained_on
 from wwsvm_core.support.checks import require_type, whole_number
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.interruption import checkpoint
-from wwsvm_core.support.matrices import Matrix
+from wwsvm_core.support.matrices import Matrix, as_matrix
 from wwsvm_core.training.problem import make_problem
 from wwsvm_core.training.result import Result
 from wwsvm_core.training.run import Run, new_run
@@ -44,7 +44,7 @@ def calibrate(result: Result, data: Any, y: ArrayLike | None = None, *, folds: i
         )
     if isinstance(rows, Dataset):
         require_trained_on(result.model, rows)
-    elif not has_marked_rows(result.model, rows[0]):
+    elif not has_marked_rows(result.model, as_matrix(rows[0])):
         raise InputError("This result was not trained on this X. Give its training rows, as they were.")
     settings = Settings.of_model(result.model.training)
     return calibrated(result, fit_calibration(rows, settings, folds, result.row_weights))
@@ -59,8 +59,7 @@ def fit_calibration(
 ) -> Calibration:
     """For the model that these settings give on all these rows. `row_weights` include the classes' own."""
     if row_weights is None:
-        X, y = (rows.X, rows.y) if isinstance(rows, Dataset) else rows
-        row_weights = make_problem(X, y, settings).given_weights
+        row_weights = make_problem(*X_and_y(rows), settings).given_weights
     scores, own = _out_of_fold_scores(rows, replace(settings, class_weight=None), folds, row_weights)
     temperature = best_temperature(scores, own)
     bins = reliability(softmax(scores, temperature).max(axis=1), scores.argmax(axis=1) == own)

@@ -4,6 +4,7 @@ import math
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from wwsvm_core.data.dataset import Dataset
@@ -13,7 +14,7 @@ from wwsvm_core.support.matrices import as_matrix
 from wwsvm_core.training.settings import Settings
 
 FOLDS = 5
-Rows = Dataset | tuple[Any, np.ndarray]
+Rows = Dataset | tuple[Any, np.ndarray]  # X is a checked matrix, or a DataFrame of one if it has names.
 
 
 def rows_to_fold(function: str, data: Any, y: ArrayLike | None) -> Rows:
@@ -26,12 +27,22 @@ def rows_to_fold(function: str, data: Any, y: ArrayLike | None) -> Rows:
     # Imported late: the baselines' process imports this module, and has no use for numba.
     from wwsvm_core.training.problem import make_problem
 
-    make_problem(data, y, Settings())  # Refuses bad input by the caller's row numbers, and not by a fold's.
-    return as_matrix(data), np.asarray(y)
+    # This refuses bad input by the caller's row numbers, and not by a fold's.
+    names, X = make_problem(data, y, Settings()).columns, as_matrix(data)
+    return pd.DataFrame(X, columns=names, copy=False) if names else X, np.asarray(y)
+
+
+def X_and_y(rows: Rows) -> tuple[Any, np.ndarray]:
+    return (rows.X, rows.y) if isinstance(rows, Dataset) else rows
 
 
 def labels_of(rows: Rows) -> np.ndarray:
     return rows.y if isinstance(rows, Dataset) else rows[1]
+
+
+def names_of(rows: Rows) -> list[str]:
+    """Those of X's columns. A bare matrix has none."""
+    return rows.feature_names if isinstance(rows, Dataset) else list(getattr(rows[0], "columns", []))
 
 
 class Score(NamedTuple):
@@ -66,7 +77,8 @@ class Fold(NamedTuple):
             scoring = self.data.take(self.scoring, like=fitting)
             return fitting.X, fitting.y, scoring.X, scoring.y
         X, y = self.data
+        X = X.to_numpy() if isinstance(X, pd.DataFrame) else X
         return X[self.fitting], y[self.fitting], X[self.scoring], y[self.scoring]
 
-    def feature_names(self) -> list[str] | None:
-        return self.data.take(self.fitting).feature_names if isinstance(self.data, Dataset) else None
+    def feature_names(self) -> list[str]:
+        return names_of(self.data.take(self.fitting) if isinstance(self.data, Dataset) else self.data)

@@ -15,7 +15,7 @@ from wwsvm_core.data.dataset import Dataset
 from wwsvm_core.data.splitting import stratified_folds
 from wwsvm_core.experiments import tuning_words as words
 from wwsvm_core.experiments.calibration import calibrate
-from wwsvm_core.experiments.folds import FOLDS, Fold, Rows, Score, labels_of, rows_to_fold
+from wwsvm_core.experiments.folds import FOLDS, Fold, Rows, Score, X_and_y, labels_of, names_of, rows_to_fold
 from wwsvm_core.experiments.grids import BASELINE_GRIDS, KERNEL_BASELINE_GRIDS, PAPER_GRID, usual_grid
 from wwsvm_core.experiments.names import KERNEL_NAMES, OUR_MODEL
 from wwsvm_core.experiments.paths import Path, scores_along
@@ -24,6 +24,7 @@ from wwsvm_core.model.file import as_model
 from wwsvm_core.model.quality import FOLDS_ROWS, METRICS, Quality
 from wwsvm_core.support.checks import finite_vector, positive_number, whole_number
 from wwsvm_core.support.errors import InputError
+from wwsvm_core.training.advice import columns_named
 from wwsvm_core.training.problem import make_problem
 from wwsvm_core.training.result import Result
 from wwsvm_core.training.run import train
@@ -170,9 +171,11 @@ class Tuning:
         if self._rows is None:
             raise InputError("This search was saved without its rows. Call train with its best_C instead.")
         rows, options = self._rows, self.settings_to_refit().keywords_for(train)
+        with columns_named(lambda: names_of(rows)):
+            result = train(*X_and_y(rows), **options)
         if not isinstance(rows, Dataset):
-            return calibrate(train(*rows, **options), *rows, folds=self._folds)
-        result = calibrate(train(rows.X, rows.y, **options), rows, folds=self._folds)
+            return calibrate(result, *rows, folds=self._folds)
+        result = calibrate(result, rows, folds=self._folds)
         return replace(result, model=replace(as_model(result, rows), cautions=tuple(self._cautions)))
 
     def _scores_at(self, best: pd.Series) -> list[Score]:
@@ -295,8 +298,7 @@ def _checked_kernels(kernel: Any, settings: Settings) -> list[str]:
 
 def _gamma_on_all_rows(rows: Rows, settings: Settings) -> float:
     """One number serves every fold and the refit. The labels play no part in it."""
-    X, y = (rows.X, rows.y) if isinstance(rows, Dataset) else rows
-    kernel = make_problem(X, y, replace(settings, kernel="rbf")).kernel
+    kernel = make_problem(*X_and_y(rows), replace(settings, kernel="rbf")).kernel
     assert kernel
     return kernel.gamma
 
