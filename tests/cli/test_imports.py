@@ -23,10 +23,13 @@ print("\\n", *sys.modules)
 
 
 def test_predicting_with_a_linear_model_of_any_version_needs_no_numba(wwsvm):
-    assert wwsvm("train", PENGUINS, "--calibrate", "-o", "new.wwsvm").exit_code == 0
+    assert wwsvm("train", PENGUINS, "-o", "plain.wwsvm").exit_code == 0
+    assert wwsvm("train", PENGUINS, "--calibrate", "-o", "calibrated.wwsvm").exit_code == 0
     Path("rows.svm").write_text("1 1:1 2:1\n")
     loaded = modules_after(
-        ("predict", "new.wwsvm", PENGUINS, "-o", "predictions.csv"),
+        ("predict", "plain.wwsvm", PENGUINS),
+        ("predict", "calibrated.wwsvm", PENGUINS, "-o", "predictions.csv"),
+        ("predict", MODELS / "version_1.wwsvm", PENGUINS, "-o", "predictions.csv"),
         ("predict", MODELS / "version_1.wwsvm", PENGUINS),
         ("predict", MODELS / "version_1_sparse.wwsvm", "rows.svm"),
     )
