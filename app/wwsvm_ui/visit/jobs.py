@@ -43,7 +43,8 @@ class Cores:
 
     def share(self) -> int:
         """How many cores a running job may use. It has a second one only while nobody waits for it."""
-        return max(self.count // max(len(self.line), 1), 1)
+        with self.changed:  # At the end of its turn, a job is out of the line for a moment.
+            return max(self.count // max(len(self.line), 1), 1)
 
     def leave(self, job: "Job[Any]") -> None:
         with self.changed:
