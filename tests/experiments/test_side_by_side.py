@@ -93,6 +93,13 @@ def test_small_tasks_and_those_that_fill_the_memory_stay_on_the_callers_thread(m
     assert threads_used() == {threading.current_thread()}
 
 
+@pytest.mark.parametrize(("cores", "compiled"), [(1, []), (2, [threading.current_thread()])])
+def test_only_threads_wait_for_all_the_compiling_and_their_caller_does_it(cores, compiled):
+    callers = []
+    work = partial(Work, SIZE, iter([]), lambda: callers.append(threading.current_thread()))
+    assert list(side_by_side([work, work], cores)) == [] and callers == compiled
+
+
 def test_workers_stand_still_with_their_caller_and_end_with_it():
     steps, threads = [], set()
 

@@ -52,10 +52,10 @@ class Path:
 
 
 def work_on_a_fold(run: Run, results: Iterator[Item]) -> Work[Item]:
-    run.compile()  # The first fold does it on the caller's thread, where Ctrl-C gets through.
     X = run.problem.X
     size = X.nbytes if isinstance(X, np.ndarray) else X.data.nbytes + X.indices.nbytes
-    return Work(run.memory_needed + 2 * size, results)  # A fold holds its rows raw and prepared.
+    memory = run.memory_needed + 2 * size  # A fold holds its rows raw and prepared.
+    return Work(memory, results, run.compile)
 
 
 def cores_for_folds(n_jobs: int | None = None) -> int:

@@ -29,6 +29,7 @@ class Work(NamedTuple, Generic[Item]):
 
     memory: float  # the bytes that it needs while it runs
     results: Iterator[Item]
+    compile: Callable[[], None] = lambda: None  # gets ready whatever it may run
 
 
 Task = Callable[[], Work[Item]]
@@ -136,6 +137,7 @@ def side_by_side(tasks: Sequence[Task[Item]], cores: int) -> Iterator[Item]:
     cores = min(cores, room, len(tasks))
     with one_blas_thread():
         if cores > 1 and first.memory >= LEAST_BYTES:
+            first.compile()  # on this thread, since one that is compiling cannot be dismissed
             yield from _on_threads(tasks, cores, room)
         else:
             for task in tasks:
