@@ -38,7 +38,7 @@ def test_predict_prints_a_label_for_each_row_with_or_without_labels(wwsvm):
 def test_the_epoch_limit_is_a_plain_warning(wwsvm):
     result = wwsvm("train", DNA, "--max-epochs", 1, "--json")
     assert json.loads(result.stdout)["converged"] is False
-    assert result.stderr.startswith("Warning: Fast did not converge")
+    assert re.search("^Warning: Fast did not converge", result.stderr, re.MULTILINE)
 
 
 def test_tune_chooses_without_the_test_file_and_refits(wwsvm):

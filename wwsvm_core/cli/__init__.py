@@ -12,6 +12,7 @@ import click
 import wwsvm_core
 from wwsvm_core.cli.flags import with_flag
 from wwsvm_core.support.errors import InputError
+from wwsvm_core.support.interruption import no_ctrl_c_lost
 
 COMMANDS = ("app", "sweep", "inspect", "train", "predict", "tune", "race", "paper", "lessons", "site")
 
@@ -49,7 +50,8 @@ class Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with no_ctrl_c_lost():
+                return super().invoke(ctx)
         except BrokenPipeError:
             raise  # click ends quietly when the reader of a pipe has gone.
         except InputError as error:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from wwsvm_core.cli import training
+from wwsvm_core.cli.progress import progress
 from wwsvm_core.experiments.grids import DELTAS, PAPER_GRID, read_floats
 from wwsvm_core.experiments.paper import sources
 from wwsvm_core.experiments.paper.grid import cell_name, grid_cells
@@ -71,7 +71,7 @@ def command(
         if not runs:
             continue
         train, test = sources.load_paper_set(folder, name)
-        with training.progress(title) as show:
+        with progress(title) as show:
             for done, (C, seed) in enumerate(runs):
                 show(done / len(runs), f"C = {C:g}, seed {seed}")
                 deltas = study.lacking(title, C, seed, DELTAS)

@@ -7,6 +7,7 @@ import click
 
 from wwsvm_core.cli import training
 from wwsvm_core.cli.options import settings_options
+from wwsvm_core.cli.progress import progress
 from wwsvm_core.cli.reading import print_findings, reading_options
 from wwsvm_core.experiments.diagnosis import diagnose
 from wwsvm_core.experiments.racing import Race, race
@@ -50,7 +51,7 @@ def command(
     """
     training.spare_inputs(None, file, test, history=history)
     rows, test_rows, notes = training.read_rows_to_train(file, test, holdout, settings.seed, reading)
-    with training.progress("Racing") as show, columns_named(lambda: rows.feature_names):
+    with progress("Racing") as show, columns_named(lambda: rows.feature_names):
 
         def watch(contest: Race) -> None:
             show(contest.progress, "")

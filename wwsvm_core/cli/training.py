@@ -1,22 +1,19 @@
 """What the commands that train have in common."""
 
 import json
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import click
 import pandas as pd
-from tqdm import tqdm
 
 import wwsvm_core
 from wwsvm_core.cli.outputs import file_to_write, refuse_overwriting
+from wwsvm_core.cli.progress import progress
 from wwsvm_core.cli.reading import print_findings, print_notes, read_test_file
 from wwsvm_core.data.dataset import Dataset, read_dataset
 from wwsvm_core.data.splitting import HoldOut, hold_out
-from wwsvm_core.experiments.calibration import calibrate
 from wwsvm_core.experiments.diagnosis import Diagnosis, diagnose
 from wwsvm_core.model.file import save_model
 from wwsvm_core.model.kernels import width_of
@@ -71,24 +68,6 @@ def read_rows_to_train(
     return HoldOut(train, held, [*data.notes, *notes])
 
 
-@contextmanager
-def progress(title: str) -> Iterator[Callable[[float, str], None]]:
-    """A bar on a terminal, and nothing in a pipe. Warnings come after it, as plain lines."""
-    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
-    with (
-        warnings.catch_warnings(record=True) as caught,
-        tqdm(desc=title, total=1.0, bar_format=layout, disable=None, leave=False, miniters=0) as bar,
-    ):
-        bar.set_postfix_str("starting; the first run compiles for some seconds")
-
-        def show(share: float, text: str) -> None:
-            bar.set_postfix_str(text, refresh=False)
-            bar.update(min(share, 0.9999) - bar.n)
-
-        yield show
-    print_notes([str(warning.message) for warning in caught], "Warning")
-
-
 def fit(
     rows: HoldOut,
     settings: Settings,
@@ -102,8 +81,8 @@ def fit(
         run = new_run(train.X, train.y, settings)
     with progress("Training") as show:
         result = run.finish(lambda record: show(run.progress, f"epoch {record.epoch}, gap {record.gap:.3g}"))
-    if not run.history:
-        raise click.Abort  # An untrained model must not replace a saved one.
+        if not run.history:
+            raise click.Abort  # An untrained model must not replace a saved one.
     if folds:
         result = _calibrated(run, result, train, folds)
     diagnosis = diagnose(result, train, test)
@@ -140,6 +119,8 @@ def _kernel_facts(result: Result) -> dict[str, Any]:
 
 def _calibrated(run: Run, result: Result, train: Dataset, folds: int) -> Result:
     """Ctrl-C, in the training or here, keeps the model as it is."""
+    from wwsvm_core.experiments.calibration import calibrate  # Imported late: a plain fit needs no joblib.
+
     if run.converged or run.stalled or len(run.history) == run.settings.max_epochs:
         with suppress(KeyboardInterrupt), progress("Calibrating") as show:
             show(0, f"{folds} more fits")

@@ -8,6 +8,7 @@ from joblib import parallel_config
 
 from wwsvm_core.cli import training
 from wwsvm_core.cli.options import settings_options
+from wwsvm_core.cli.progress import progress
 from wwsvm_core.cli.reading import print_findings, print_notes, reading_options
 from wwsvm_core.experiments.folds import FOLDS
 from wwsvm_core.experiments.grids import PAPER_GRID, read_floats
@@ -74,7 +75,7 @@ def command(
     training.spare_inputs(output, file, test)
     rows = training.read_rows_to_train(file, test, holdout, settings.seed, reading)
     click.get_current_context().with_resource(parallel_config(n_jobs=n_jobs))  # for calibration's folds too
-    with training.progress("Cross-validating") as show:
+    with progress("Cross-validating") as show:
         options = search_options | settings.keywords_for(tune)
         options["gamma"] = click.get_current_context().params["gamma"]  # None, unless it was given
         search = tune(rows.train, Cs=Cs, callback=lambda search: show(search.progress, ""), **options)

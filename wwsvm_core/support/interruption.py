@@ -1,9 +1,13 @@
 """Lets whoever started long work pause or end it, without every function passing a flag along."""
 
+import _thread
+import sys
+import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 _supervisor: ContextVar[Callable[[], None] | None] = ContextVar("supervisor", default=None)
 _listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
@@ -51,3 +55,21 @@ def supervised(
         _supervisor.reset(tokens[0])
         _listener.reset(tokens[1])
         _cores.reset(tokens[2])
+
+
+@contextmanager
+def no_ctrl_c_lost() -> Iterator[None]:
+    """Python drops a Ctrl-C that lands in a finaliser or a callback from C, and compiling has many."""
+    usual = sys.unraisablehook
+
+    def press_again(dropped: Any) -> None:
+        if dropped.exc_type is KeyboardInterrupt:
+            threading.Timer(0.01, _thread.interrupt_main).start()  # At once, it would land in this hook.
+        else:
+            usual(dropped)
+
+    sys.unraisablehook = press_again
+    try:
+        yield
+    finally:
+        sys.unraisablehook = usual
