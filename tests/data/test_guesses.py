@@ -174,6 +174,11 @@ def test_numbers_read_as_categories_are_reported(values, note):
     assert data.categorical == ["x"] and noted(data, note, Caution)
 
 
+def test_measurements_that_are_left_out_for_their_units_get_a_caution():
+    data = read({"x": X, "length": [f"{row}.5 mm" for row in range(ROWS)], "class": SORTED})
+    assert data.ignored == ["length"] and noted(data, "0.5 mm", Caution)
+
+
 def test_infinity_counts_as_missing():
     data = read({"x": [np.inf, *X[1:]], "class": SORTED})
     assert np.isfinite(data.X).all() and noted(data, "infinite", Caution)

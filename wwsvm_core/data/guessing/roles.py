@@ -62,7 +62,12 @@ def assign_roles(profiles: Sequence[Profile], chosen: Mapping[str, str], notes: 
         notes.append(Caution(note))
     for reason, names in left_out.items():
         note = f"Left out {listed(names)}: {reason}."
-        notes.append(_offer_text(note, names) if reason == _FREE_TEXT else f"{note} Option: roles.")
+        if reason == _FREE_TEXT:
+            notes.append(_offer_text(note, names))
+        elif isinstance(reason, Caution):  # Measurements are lost, which the file's owner meant to use.
+            notes.append(Caution(f"{note} Option: roles."))
+        else:
+            notes.append(f"{note} Option: roles.")
     if sentences:
         notes.append(_offer_text(f"Each whole sentence in {listed(sentences)} is one category.", sentences))
     return roles
@@ -128,7 +133,8 @@ def id_reason(profile: Profile) -> str | None:
         or values > 0.9 * rows >= 0.9 * _ROWS_FOR_ID
     ):
         if _have_units(profile.sample):
-            return f"values such as {quoted(profile.sample[0])}. For numbers, remove all but the digits"
+            example = quoted(profile.sample[0])
+            return Caution(f"values such as {example}. For numbers, remove what stands beside the digits")
         return _FREE_TEXT if _is_prose(profile) else _NAMES
     return None
 
