@@ -16,9 +16,7 @@ from wwsvm_ui.data.choice import for_this_file
 from wwsvm_ui.widgets.fields import Binding, attribute, menu, text_field
 
 MOST_EPOCHS = 50_000  # Visitors share the server.
-_KERNEL_HINT = (
-    "RBF and polynomial kernels curve the boundaries, and take longer. The model has their settings."
-)
+_KERNEL_HINT = "RBF and polynomial kernels curve the boundaries, and take longer. Set them under The model."
 _WIDTH_HINT = "How far a row’s influence reaches, in prepared features: 1/√gamma. A smaller one bends more."
 _WIDTHS = 1e-100, 1e100
 # What each kernel makes no use of. Those controls are neither shown nor read.

@@ -14,6 +14,7 @@ from wwsvm_core.training.settings import Settings, options_of
 from wwsvm_ui.data.picker import start_button
 from wwsvm_ui.data.source import ChosenData
 from wwsvm_ui.train.options import TypedOptions, describe
+from wwsvm_ui.tune.overview import Overviews
 from wwsvm_ui.visit.jobs import Job
 from wwsvm_ui.visit.visit import visitors
 from wwsvm_ui.widgets.fields import attribute, symbol_field, text_field, toggle
@@ -34,6 +35,7 @@ class TuningRun:
     settings: Settings
     keywords: dict[str, Any]  # the other arguments of `tune`, which win over the settings
     job: Job[Tuning]
+    overviews: Overviews = field(default_factory=Overviews)
 
     @property
     def description(self) -> str:

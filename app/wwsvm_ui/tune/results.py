@@ -1,25 +1,19 @@
 """A search on the Tune page, as it goes and once it has ended."""
 
-import math
 from functools import partial
 
 import pandas as pd
 import streamlit as st
 
-from wwsvm_core import figures
-from wwsvm_core.experiments.grids import format_C
-from wwsvm_core.experiments.laps import format_seconds
 from wwsvm_core.experiments.names import KERNEL_NAMES
 from wwsvm_core.experiments.tuning import Tuning
-from wwsvm_core.figures.tuning import rbf_means
-from wwsvm_core.model.kernels import width_of
-from wwsvm_core.model.quality import METRICS
 from wwsvm_core.support.wording import Caution
 from wwsvm_ui.data.choice import Choice, for_this_file
 from wwsvm_ui.train.balancing import offer_balancing
 from wwsvm_ui.train.controls import TrainForm
 from wwsvm_ui.train.trials import Trials
 from wwsvm_ui.tune.controls import TuneForm, TuningRun
+from wwsvm_ui.tune.overview import C_and_width
 from wwsvm_ui.visit.visit import visitors
 from wwsvm_ui.widgets.chart import chart
 from wwsvm_ui.widgets.downloads import csv_with_source, download_button, file_name
@@ -44,22 +38,23 @@ def show_search(search: TuningRun) -> None:
             st.info("Stopped before the first fit ended.")
     if found is None:
         return
+    overview = search.overviews.latest(found, running=job.active)
     with st.container(horizontal=True, vertical_alignment="center"):
         if not job.active:
-            _next_steps(search, found)
+            _next_steps(search, found, overview.best)
             st.container(key="sentence_remarks").markdown(escape_markdown("\n".join(remarks)))
-        elif not found.scores.model.isin(found.kernels).all():
-            best = format_C(found.best_C)
+        elif not overview.best.model.isin(found.kernels).all():
+            best = C_and_width(overview.best.iloc[0], found)
             st.markdown(f"The best C is **{best}**. To refit without the comparison, press **Stop**.")
     curves, beside = st.columns([11, 9], gap="medium")
     with curves:
-        chart(figures.cross_validation(found), key="tune_curves", uirevision=job.started, height=_HEIGHT)
-    if has_grid := not rbf_means(found).empty:
+        chart(overview.curves, key="tune_curves", uirevision=job.started, height=_HEIGHT)
+    if overview.heat_map:
         with beside:
-            chart(figures.kernel_grid(found), key="tune_grid", uirevision=job.started, height=_HEIGHT)
-    with st.container() if has_grid else beside:
+            chart(overview.heat_map, key="tune_grid", uirevision=job.started, height=_HEIGHT)
+    with st.container() if overview.heat_map else beside:
         st.markdown(escape_markdown(search.description))
-        _best_table(found)
+        st.markdown(overview.table)
         st.markdown(escape_markdown("\n".join(on_baselines)))
 
 
@@ -77,41 +72,17 @@ def _sorted_notes(found: Tuning) -> tuple[list[str], list[str], list[str]]:
 
 def _last_fit(found: Tuning) -> str:
     last = found.scores.iloc[-1]
-    text = f"Last fit: {last.model}, C = {_values(last, found)}, fold {last.fold}."
+    text = f"Last fit: {last.model}, C = {C_and_width(last, found)}, fold {last.fold}."
     if not set(found.kernels) <= set(found.scores.model):
         text += " Next is the RBF kernel. After an install, its solver is first compiled, once."
     return text
 
 
-def _values(row: pd.Series, found: Tuning) -> str:
-    """Its C, and its width if it has one."""
-    has_width = "rbf" in found.kernels.values() and not math.isnan(row.gamma)
-    return format_C(row.C) + (f", width {width_of(row.gamma):.3g}" if has_width else "")
-
-
-def _best_table(found: Tuning) -> None:
-    rows = [
-        f"| {row.model} | {_values(row, found)} | {getattr(row, found.metric):.1%}"
-        + ("" if math.isnan(row.spread) else f" ± {100 * row.spread:.1f}")
-        + f" | {format_seconds(row.search_seconds)}, {row.fits} fits |"
-        for _, row in found.best.iterrows()
-    ]
-    heading = f"| model | best C | {METRICS[found.metric]} ± sd | whole search |"
-    st.markdown("\n".join([heading, "| - | - | - | - |", *rows]))
-    if quality := found.quality:
-        ours = found.best.iloc[0]
-        st.markdown(
-            f"At its best C, {ours.model} has an accuracy of {ours.accuracy:.1%} and a balanced accuracy of "
-            f"{ours.balanced_accuracy:.1%}. "
-            f"The commonest class has {quality.commonest_share:.1%} of the rows."
-        )
-
-
-def _next_steps(search: TuningRun, found: Tuning) -> None:
+def _next_steps(search: TuningRun, found: Tuning, best: pd.DataFrame) -> None:
     with st.container(horizontal=True, width="content", gap="xsmall"):
-        chosen, *others = (row for _, row in found.best.iterrows() if row.model in found.kernels)
+        chosen, *others = (row for _, row in best.iterrows() if row.model in found.kernels)
         refit = None
-        if button(f"Refit at C = {_values(chosen, found)}", key="refit", primary=True):
+        if button(f"Refit at C = {C_and_width(chosen, found)}", key="refit", primary=True):
             refit = chosen.model
         for other in others:
             if button(f"Refit {KERNEL_NAMES[found.kernels[other.model]]} instead", key="refit_other"):

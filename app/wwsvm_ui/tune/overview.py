@@ -1,0 +1,74 @@
+"""A search's pictures and table. Making them holds up the search, so they are kept between redraws."""
+
+import math
+from time import monotonic
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from wwsvm_core import figures
+from wwsvm_core.experiments.grids import format_C
+from wwsvm_core.experiments.laps import format_seconds
+from wwsvm_core.experiments.tuning import Tuning
+from wwsvm_core.figures.tuning import rbf_means
+from wwsvm_core.model.kernels import width_of
+from wwsvm_core.model.quality import METRICS
+
+_REST = 4  # After making an overview, a running search is left alone for this many times as long.
+
+
+class Overview(NamedTuple):
+    fits: int
+    best: pd.DataFrame
+    curves: dict[str, Any]
+    heat_map: dict[str, Any] | None
+    table: str  # Markdown
+
+
+class Overviews:
+    """Of one search."""
+
+    def __init__(self) -> None:
+        self._last: Overview | None = None
+        self._due = 0.0
+
+    def latest(self, found: Tuning, *, running: bool) -> Overview:
+        fits, start = len(found.scores), monotonic()
+        if self._last and (self._last.fits == fits or (running and start < self._due)):
+            return self._last
+        best, curves = found.best, figures.cross_validation(found).to_dict()
+        heat_map = None if rbf_means(found).empty else figures.kernel_grid(found).to_dict()
+        self._last = Overview(fits, best, curves, heat_map, _table(found, best))
+        end = monotonic()
+        self._due = end + _REST * (end - start)
+        return self._last
+
+
+def C_and_width(row: pd.Series, found: Tuning) -> str:
+    has_width = "rbf" in found.kernels.values() and not math.isnan(row.gamma)
+    return format_C(row.C) + (f", width {width_of(row.gamma):.3g}" if has_width else "")
+
+
+def _score(row: pd.Series, best: pd.DataFrame, metric: str) -> str:
+    """A kernel that leads on fewer folds is not chosen yet, which would look wrong without their count."""
+    text = f"{row[metric]:.1%}" + ("" if math.isnan(row.spread) else f" ± {100 * row.spread:.1f}")
+    if "folds" in best and row.folds < best.folds.max():
+        text += f", on {row.folds} of {best.folds.max()} folds"
+    return text
+
+
+def _table(found: Tuning, best: pd.DataFrame) -> str:
+    lines = [f"| model | best C | {METRICS[found.metric]} ± sd | whole search |", "| - | - | - | - |"]
+    lines += [
+        f"| {row.model} | {C_and_width(row, found)} | {_score(row, best, found.metric)} "
+        f"| {format_seconds(row.search_seconds)}, {row.fits} fits |"
+        for _, row in best.iterrows()
+    ]
+    if quality := found.quality:
+        ours = best.iloc[0]
+        lines.append(
+            f"\nThe first of these has an accuracy of {ours.accuracy:.1%} and a balanced accuracy of "
+            f"{ours.balanced_accuracy:.1%}. "
+            f"The commonest class has {quality.commonest_share:.1%} of the rows."
+        )
+    return "\n".join(lines)
