@@ -4,7 +4,8 @@ from itertools import count
 
 from sklearn.datasets import make_circles
 
-from wwsvm_core.experiments import tune
+from wwsvm_core import tune
+from wwsvm_core.figures import tuning as pictures
 from wwsvm_ui.tune import overview
 
 RINGS = make_circles(60, noise=0.1, factor=0.4, random_state=0)
@@ -33,3 +34,10 @@ def test_a_kernel_that_is_not_chosen_yet_says_on_how_many_folds_it_ran():
     found = tune(*RINGS, Cs=[1], folds=3, callback=after_one_fold, **options)
     linear, rbf = overview.Overviews().latest(found, running=False).table.splitlines()[2:4]
     assert "folds" not in linear and "on 1 of 3 folds" in rbf
+
+
+def test_the_heat_map_is_drawn_though_a_better_cell_arrives_meanwhile(monkeypatch):
+    found = tune(*RINGS, Cs=[1, 2], folds=3, kernel="rbf", gamma=1, baselines=False)
+    earlier = found.summary.query(f"C != {found.best_C}")
+    monkeypatch.setattr(pictures, "rbf_means", lambda search: earlier)
+    assert pictures.kernel_grid(found).data[0].z == ([100 * earlier.accuracy.item()],)

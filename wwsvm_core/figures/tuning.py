@@ -89,10 +89,11 @@ def kernel_grid(search: Tuning) -> go.Figure:
     )
     figure = go.Figure(cells)
     best = search.best.set_index("model").loc[means.model.iloc[0]]
-    x, y = grid.columns.get_loc(best.C), grid.index.get_loc(best.gamma)
-    for colour, thickness in (PAPER, 7), (INK, 3):
-        frame = {"color": colour, "width": thickness}
-        figure.add_shape(type="rect", x0=x - 0.5, x1=x + 0.5, y0=y - 0.5, y1=y + 0.5, line=frame)
+    if best.C in grid.columns and best.gamma in grid.index:  # A running search may just have found it.
+        x, y = grid.columns.get_loc(best.C), grid.index.get_loc(best.gamma)
+        for colour, thickness in (PAPER, 7), (INK, 3):
+            frame = {"color": colour, "width": thickness}
+            figure.add_shape(type="rect", x0=x - 0.5, x1=x + 0.5, y0=y - 0.5, y1=y + 0.5, line=frame)
     title = {"text": f"RBF kernel: {METRICS[metric]}, %", "font": {"size": 16}, "x": 0, "xref": "paper"}
     xaxis, yaxis = _cell_axis("C", list(map(format_C, grid.columns))), _cell_axis("width", widths)
     return figure.update_layout(base_layout(title=title, xaxis=xaxis, yaxis=yaxis))
