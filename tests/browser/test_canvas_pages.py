@@ -143,9 +143,10 @@ def test_play_and_the_run_both_end_when_the_gap_has_closed(page, server):
     closed.to_be_visible()
 
 
-def test_a_picture_says_that_it_is_loading(page, server):
+@pytest.mark.parametrize("path", ["margins", "lessons?lesson=1_sweep"])
+def test_a_picture_says_that_it_is_loading(page, server, path):
     page.route("**/plotly.min.js*", lambda route: None)  # It never comes.
-    page.goto(f"{server}/margins")
+    page.goto(f"{server}/{path}")
     cue = "chart => getComputedStyle(chart, '::before').content"
     assert "Loading" in page.locator(".wwsvm-chart").first.evaluate(cue)
 
