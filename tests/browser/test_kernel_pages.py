@@ -36,3 +36,7 @@ def test_rings_get_an_rbf_kernel_whose_width_and_support_vectors_train_shows(pag
     expect(page.get_by_role("combobox", name="Kernel")).to_have_value("RBF")
     press(page, "The model")
     expect(page.get_by_role("textbox", name="Width")).to_have_value(width)
+    page.keyboard.press("Escape")
+    page.get_by_role("link", name="Predict").click()
+    account = page.get_by_text("from run 1 on Train")
+    assert account.inner_text().count(f"RBF kernel of width {width}") == 1

@@ -56,6 +56,7 @@ def test_the_chosen_model_and_tab_last_and_predict_uses_that_model(page, server,
     page.get_by_role("radio", name="A row’s subproblem").click()
     press(page, "Open in Sweep")
     page.wait_for_url(re.compile(r"\?v="))
+    expect(page.get_by_text(re.compile(r"from j = 1: \w+, \w+\. Step forwards"))).to_be_visible()
     page.get_by_role("link", name="Train").click()
     expect(page.get_by_text("Shark’s held-out accuracy")).to_be_visible()
     page.reload()

@@ -19,12 +19,12 @@ MOST_SHOWN, MOST_OWN_COLUMNS = 2_000, 20
 
 def show_model(named: NamedModel) -> None:
     model = named.model
-    sizes = f"It has {model.weights.features:,} prepared features"
-    if "C" in model.training:
-        sizes += f", C = {format_C(model.training['C'])}"
-    facts = [f"{named.source}.", f"{sizes} and the classes {listed(model.classes.tolist(), 4)}."]
-    if model.kernel:
-        facts.append(f"It uses the {model.kernel}.")
+    facts = [f"{named.source}.", f"Its classes are {listed(model.classes.tolist(), 4)}."]
+    if named.trained_on is None:  # A run's description says the same.
+        C = f" and C = {format_C(model.training['C'])}" if "C" in model.training else ""
+        facts.append(f"It has {model.weights.features:,} prepared features{C}.")
+        if model.kernel:
+            facts.append(f"It uses the {model.kernel}.")
     if not model.training.get("converged", True):
         facts.append("It was stopped before it converged.")
     if not model.calibration:

@@ -152,7 +152,7 @@ def _subproblem(trial: Trial, diagnosis: Diagnosis) -> None:
             st.info(f"Line {line:,} is not a training row: it is a header, held out, or not in the file.")
             return
         v, label = diagnosis.subproblem(int(places[0])), rows.label[places[0]]
-        rivals = ", ".join(map(str, v.index[:8])) + (", …" if len(v) > 8 else "")
+        rivals = ", ".join(map(str, v.index[:8])) + (", …" if len(v) > 8 else ".")
         note = f"Line {line:,} of “{diagnosis.train.name}” has the class {label}. "
         note += f"v is for its rivals, from j = 1: {rivals}"
         st.markdown(escape_markdown(note))
