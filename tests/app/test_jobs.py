@@ -1,9 +1,11 @@
 import threading
 import time
+from functools import partial
 
 import numpy as np
 import pytest
 
+from wwsvm_core.experiments.side_by_side import Work, side_by_side
 from wwsvm_core.support.errors import InputError
 from wwsvm_core.support.interruption import checkpoint, cores_on_offer
 from wwsvm_core.support.memory import OverBudget
@@ -85,6 +87,39 @@ def test_a_job_has_a_second_core_only_while_nobody_wants_it():
     second.cancel()
     eventually(lambda: first.value == 2)
     first.cancel()
+
+
+def test_folds_give_a_core_to_a_newcomer_and_obey_stop():
+    steps, threads = [0, 0], {}
+
+    def fold(number):
+        threads[number] = threading.current_thread()
+        while True:
+            steps[number] += 1
+            time.sleep(0.001)
+            checkpoint()
+        yield
+
+    def tuning(publish):
+        return list(side_by_side([partial(Work, 2e6, fold(number)) for number in (0, 1)], 2))
+
+    def moving():
+        """Which folds take a step in the next moment."""
+        before = steps.copy()
+        time.sleep(0.1)
+        return [now > then for now, then in zip(steps, before, strict=True)]
+
+    cores = Cores(2)
+    job = Job(tuning, cores)
+    eventually(lambda: moving() == [True, True])
+    newcomer = Job(endless, cores)
+    eventually(lambda: newcomer.value and moving() == [True, False])
+    newcomer.cancel()
+    eventually(lambda: moving() == [True, True])
+    job.pause()
+    eventually(lambda: not cores.line and moving() == [False, False])
+    job.cancel()
+    eventually(lambda: not any(thread.is_alive() for thread in threads.values()))
 
 
 def test_a_newcomer_goes_ahead_of_those_that_have_had_a_turn():
