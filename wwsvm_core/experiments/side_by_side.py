@@ -29,7 +29,7 @@ class Work(NamedTuple, Generic[Item]):
 
     memory: float  # the bytes that it needs while it runs
     results: Iterator[Item]
-    compile: Callable[[], None] = lambda: None  # gets ready whatever it may run
+    compile: Callable[[], None] = lambda: None  # all that it may come to run
 
 
 Task = Callable[[], Work[Item]]
