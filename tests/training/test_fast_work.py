@@ -8,50 +8,42 @@ import pytest
 from oracles import blobs
 
 from wwsvm_core import train
-from wwsvm_core.training.fast import passes
-from wwsvm_core.training.fast.effort import Effort
-from wwsvm_core.training.fast.momentum import Momentum
+from wwsvm_core.training.fast import passes, solver
 from wwsvm_core.training.fast.solver import FastSolver
 
-# For each acceleration, a problem that needs it: n, d and k; C; and the most pairs that may be visited.
-# Over seeds the three take 94,000 to 103,000, 27,000 to 29,000, and 9,000 to 11,000.
+# For each acceleration, a problem that needs it: n, d and k; C; and the most that its passes may cost.
+# Over seeds the three take 10 to 14, 21 to 23, and 1.3 to 1.4.
 CASES = {
-    "momentum": ((600, 8, 10), 4, 180_000),
-    "freezing": ((2000, 10, 5), 0.25, 38_000),
-    "rescaling": ((200, 100, 10), 100, 16_000),
+    "momentum": ((600, 8, 10), 4, 25),
+    "freezing": ((4000, 10, 5), 4, 29),
+    "rescaling": ((200, 100, 10), 100, 2.4),
 }
-
-
-def push_nothing(momentum, W, pairs, worthwhile, push=Momentum.push):
-    return push(momentum, W, pairs, worthwhile=False)
-
-
 SWITCHES = {
-    "momentum": (Momentum, "push", push_nothing),
+    "momentum": (solver, "PUSH_COST", np.inf),
     "freezing": (passes, "SAFE", np.inf),
-    "rescaling": (passes, "scales_to_try", lambda _: np.ones(8)),
+    "rescaling": (passes, "STRETCHES", np.zeros(8)),
 }
 
 
-def pairs_visited(monkeypatch, X, y, C):
-    counts, cost_of = [], Effort.one_pass
+def work_of(monkeypatch, X, y, C):
+    """The solver's own count of rows and pairs visited, in millions of modelled nanoseconds."""
+    costs, descend = [], FastSolver._descend
 
-    def counting(effort, visits, pairs):
-        counts.append(pairs)
-        return cost_of(effort, visits, pairs)
+    def counting(solver, *arguments):
+        costs.append(descend(solver, *arguments) * solver.effort.screening)
 
     with monkeypatch.context() as patch:
-        patch.setattr(Effort, "one_pass", counting)
+        patch.setattr(FastSolver, "_descend", counting)
         assert train(X, y, C).converged
-    return sum(counts)
+    return sum(costs) / 1e6
 
 
 @pytest.mark.parametrize("acceleration", CASES)
 def test_the_work_is_under_a_limit_that_is_missed_without(acceleration, monkeypatch):
     shape, C, limit = CASES[acceleration]
-    assert pairs_visited(monkeypatch, *blobs(*shape), C) < limit
+    assert work_of(monkeypatch, *blobs(*shape), C) < limit
     monkeypatch.setattr(*SWITCHES[acceleration])
-    assert pairs_visited(monkeypatch, *blobs(*shape), C) > limit
+    assert work_of(monkeypatch, *blobs(*shape), C) > limit
 
 
 def test_the_average_has_a_smaller_loss_than_the_last_weights(monkeypatch):

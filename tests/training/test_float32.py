@@ -6,7 +6,7 @@ from oracles import assert_certified, blobs
 from scipy import sparse
 
 from wwsvm_core import train
-from wwsvm_core.training.fast import screening
+from wwsvm_core.training.fast import precision, screening
 from wwsvm_core.training.fast.solver import FastSolver
 
 PROBLEMS = {
@@ -19,6 +19,11 @@ every_problem = pytest.mark.parametrize("name", PROBLEMS)
 
 def rows_for(name, X):
     return sparse.csr_array(X) if name == "sparse" else X
+
+
+@pytest.fixture(autouse=True)
+def small_problems_count_as_large(monkeypatch):
+    monkeypatch.setattr(precision, "LEAST_VALUES", 0)
 
 
 @pytest.fixture

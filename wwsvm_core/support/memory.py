@@ -69,7 +69,7 @@ def require_memory(needed: float, purpose: str, advice: str) -> None:
 def require_budget(needed: float, purpose: str, share: float) -> None:
     """Raise unless `needed` bytes, with all that is in use, stay within this share of a server's budget."""
     budget = _budget()
-    if needed > _TOO_SMALL_TO_REFUSE and _in_use() + needed > share * budget:
+    if needed > _TOO_SMALL_TO_REFUSE and budget < math.inf and _in_use() + needed > share * budget:
         release_memory()
         if (used := _in_use()) + needed > share * budget:
             raise OverBudget(

@@ -16,8 +16,17 @@ from wwsvm_core.training.clock import Clock
 from wwsvm_core.training.iterate import Iterate, Pairs, Start, weights_of
 from wwsvm_core.training.own_block import OwnBlock
 from wwsvm_core.training.problem import Problem
-from wwsvm_core.training.rows import Rows, RowWork, add_row, copies_memory, fetch_row, rows_of, score_row
-from wwsvm_core.training.scoring import PRODUCTS_IN_CHUNK, half_squared_norm, score_chunks
+from wwsvm_core.training.rows import (
+    Rows,
+    RowWork,
+    add_row,
+    copies_memory,
+    fetch_row,
+    half_squared_norm,
+    rows_of,
+    score_row,
+)
+from wwsvm_core.training.scoring import PRODUCTS_IN_CHUNK, score_chunks
 from wwsvm_core.training.settings import Settings
 
 EVERY_ROW_SOLVED = -1

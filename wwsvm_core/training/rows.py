@@ -17,11 +17,13 @@ from wwsvm_core.jit.lanes import (
     add_line,
     index,
     line_length,
+    load,
     load_like,
     load_line,
     padded,
     padded_zeros,
     prefetch,
+    splat,
     splat_like,
     store,
     sum_of,
@@ -68,6 +70,20 @@ def take_amount(work: RowWork, j: int) -> float:
     return amount
 
 
+@inlined
+def _half_squares(W: np.ndarray) -> float:
+    total = splat(0.0)
+    for place in range(0, W.size, LANES):
+        total = total + load(W, place) * load(W, place)
+    return 0.5 * sum_of(total)
+
+
+@kernel
+def half_squared_norm(W: np.ndarray) -> float:
+    """½‖W‖² of padded weights."""
+    return _half_squares(W)
+
+
 class DenseRows(NamedTuple):
     values: np.ndarray
 
@@ -101,6 +117,9 @@ class DenseRows(NamedTuple):
             amount = splat_like(W, take_amount(work, index(j)))
             for f in range(0, d, line_length(W)):
                 add_line(W, j * d + f, amount * load_line(X, i * d + f))
+
+    def penalty(self, W: np.ndarray, labels: np.ndarray, pairs: Any, work: RowWork) -> float:
+        return _half_squares(W)
 
     def fetch(self, i: int) -> None:
         d, lanes = self.values.shape[1], line_length(self.values)
@@ -169,6 +188,9 @@ class SparseRows(NamedTuple):
             for p in entries:
                 add_line(W[index(self.features[p])], a, splat_like(W, self.values[p]) * amounts_a)
 
+    def penalty(self, W: np.ndarray, labels: np.ndarray, pairs: Any, work: RowWork) -> float:
+        return _half_squares(W)
+
     def fetch(self, i: int) -> None:
         for p in range(self.starts[i], min(self.starts[i + 1], self.starts[i] + 16 * LANES), LANES):
             prefetch(self.values, p)
@@ -200,7 +222,7 @@ def _copy_scaled(W: np.ndarray, scale: float, matrix: np.ndarray) -> None:
 Rows = DenseRows | SparseRows
 
 
-def _for_kernels(method: str) -> Callable[..., None]:
+def _for_kernels(method: str) -> Callable[..., Any]:
     """Kernels cannot call methods. This function picks the method by the rows' type, as they compile."""
 
     def function(*arguments: Any) -> None:
@@ -217,6 +239,8 @@ def _for_kernels(method: str) -> Callable[..., None]:
 score_row = _for_kernels("score")
 # add_row(rows, i, W, classes, work) adds work.amounts[j]·x_i to each listed w_j, and zeroes the amounts.
 add_row = _for_kernels("add")
+# penalty_of(rows, W, labels, pairs, work) is ½‖W‖², or as much of it as the working set shows.
+penalty_of = _for_kernels("penalty")
 # fetch_row(rows, i) starts loading a row that will be visited soon.
 fetch_row = _for_kernels("fetch")
 

@@ -176,7 +176,7 @@ class Run:
             primal=primal,
             dual=dual,
             converged=self.converged,
-            history=pd.DataFrame(columns),
+            history=pd.DataFrame(columns, copy=False),
             row_weights=problem.given_weights,
             _fingerprint=problem.fingerprint,
         )

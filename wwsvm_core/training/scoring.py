@@ -22,7 +22,6 @@ from wwsvm_core.jit.lanes import (
     splat,
     splat_like,
     store,
-    sum_of,
 )
 from wwsvm_core.training.rows import DenseRows, Rows, SparseRows
 from wwsvm_core.training.threads import pieces
@@ -106,12 +105,3 @@ def score_chunks(rows: Rows, W: np.ndarray, k: int, part: range) -> Iterator[tup
         else:
             _score_sparse(rows, some.start, W, scores)
         yield some.start, scores
-
-
-@kernel
-def half_squared_norm(W: np.ndarray) -> float:
-    """½‖W‖² of padded weights."""
-    total = splat(0.0)
-    for place in range(0, W.size, LANES):
-        total = total + load(W, place) * load(W, place)
-    return 0.5 * sum_of(total)

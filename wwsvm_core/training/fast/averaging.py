@@ -6,29 +6,23 @@ the progress and loses the jolts, so its gap is often a third of theirs.
 
 import numpy as np
 
-from wwsvm_core.jit.compiling import kernel
-from wwsvm_core.jit.lanes import padded_zeros
+from wwsvm_core.jit.compiling import inlined
+from wwsvm_core.training.fast.state import State
 
 LEAST_MEMORY, MEMORY_SHARE = 0.3, 0.06  # in passes, and as a share of the passes so far
 HOPE, LEAST_DISCOUNT = 0.8, 0.3  # An average gains on W as its memory grows.
 
 
-@kernel
-def _move_towards(average: np.ndarray, W: np.ndarray, share: float) -> None:
-    for p in range(len(W)):
+@inlined
+def follow(average: np.ndarray, W: np.ndarray, passes: float, state: State) -> None:
+    """Call after each part of a pass. Like momentum, an average is worth its cost only where W is small."""
+    if not state.moving:
+        state.averaged = 0.0
+        return
+    memory = max(LEAST_MEMORY, MEMORY_SHARE * (state.averaged + passes)) if state.averaged else 0.0
+    share, state.averaged = passes / (passes + memory), state.averaged + passes
+    for p in range(len(average)):
         average[p] += share * (W[p] - average[p])
-
-
-class Average:
-    def __init__(self, W: np.ndarray) -> None:
-        self.W, self._passes = padded_zeros(*W.shape, dtype=W.dtype), 0.0
-        self.W[:] = W
-
-    def follow(self, W: np.ndarray, passes: float) -> None:
-        """Call after this many more passes, which may be a part of one."""
-        self._passes += passes
-        memory = max(LEAST_MEMORY, MEMORY_SHARE * self._passes)
-        _move_towards(self.W.ravel(), W.ravel(), passes / (passes + memory))
 
 
 def discount_after(gap: float, estimate: float) -> float:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wwsvm_core.jit.compiling import inlined, kernel
+from wwsvm_core.jit.compiling import inlined
 from wwsvm_core.jit.lanes import (
     LANES,
     add_line,
@@ -33,6 +33,15 @@ LOOK_AHEAD = 3
 GAIN_MEMORY = 0.25  # Gains fall fast, so with a longer memory the first passes would drown the latest.
 
 
+class Training(NamedTuple):
+    """The problem, as kernels take it."""
+
+    rows: Rows
+    labels: np.ndarray
+    norms: np.ndarray
+    costs: np.ndarray
+
+
 class StepWork(NamedTuple):
     """Except for `row`, these are indexed by a pair's place in its row."""
 
@@ -52,6 +61,7 @@ class StepWork(NamedTuple):
 class Readings(NamedTuple):
     """What a pass measures as it goes, each row just before its step."""
 
+    scales: np.ndarray  # the multiples of W whose gaps are measured
     sums: np.ndarray  # three lines, which begin at GAPS, SQUARES and VIOLATORS
     gains: np.ndarray  # what each row's recent steps gained; kept from pass to pass
 
@@ -60,10 +70,10 @@ class Readings(NamedTuple):
 GAPS, SQUARES, VIOLATORS = 0, LANES, 2 * LANES
 
 
-@kernel
-def take_readings(readings: Readings, scales: np.ndarray, penalty: float) -> tuple[float, float]:
+@inlined
+def take_readings(readings: Readings, penalty: float) -> tuple[float, float]:
     """The gap at the best scale, and a typical KKT violation. The sums then start again from 0."""
-    sums, stretch = readings.sums, load(scales, 0) - splat(1.0)
+    sums, stretch = readings.sums, load(readings.scales, 0) - splat(1.0)
     gaps = load(sums, GAPS) + stretch * stretch * splat(penalty)
     mean_square = sum_of(load(sums, SQUARES)) / max(sum_of(load(sums, VIOLATORS)), 1.0)
     for line in (GAPS, SQUARES, VIOLATORS):
@@ -100,11 +110,9 @@ def _list_classes(pairs: WorkingSet, i: int, y: int, work: StepWork) -> int:
 
 
 @inlined
-def _set_v(
-    pairs: WorkingSet, block: Block, counts: float, scales: np.ndarray, readings: Readings, work: StepWork
-) -> float:
+def _set_v(pairs: WorkingSet, block: Block, counts: float, readings: Readings, work: StepWork) -> float:
     """Return Σβ. On the way, add the row to the readings `counts` times."""
-    zero, C, scores = splat(0.0), splat(block.C), work.row.scores
+    zero, C, scores, scales = splat(0.0), splat(block.C), work.row.scores, load(readings.scales, 0)
     total, gaps = 0.0, zero
     for p in range(0, block.m, LANES):
         total += sum_of(choose(_live_lanes(block, p), load(pairs.beta, block.first + p), zero))
@@ -113,7 +121,7 @@ def _set_v(
         for lane in range(min(block.m - p, LANES)):
             margin = scores[block.y] - scores[index(work.listed[p + lane])]
             margins = choose(1 << lane, splat(margin), margins)
-            gaps = gaps + pair_gaps(load(scales, 0), margin, pairs.beta[block.first + p + lane], block.C)
+            gaps = gaps + pair_gaps(scales, margin, pairs.beta[block.first + p + lane], block.C)
         g = splat(1.0) - margins
         store(work.g, p, g)
         store(work.v, p, choose(live, g * splat(1.0 / block.norm) + (beta + splat(total)), splat(-np.inf)))
@@ -162,13 +170,7 @@ def _move_pairs(
 
 @inlined
 def _step_one_pair(
-    pairs: WorkingSet,
-    block: Block,
-    counts: float,
-    safe: float,
-    scales: np.ndarray,
-    readings: Readings,
-    work: StepWork,
+    pairs: WorkingSet, block: Block, counts: float, safe: float, readings: Readings, work: StepWork
 ) -> tuple[int, float]:
     """Most visits are to a single pair. Then all the above comes down to the binary SVM's step."""
     p, j, C = block.first, index(pairs.classes[block.first]), block.C
@@ -178,7 +180,7 @@ def _step_one_pair(
     pairs.beta[p], change = new, new - old
 
     counted = counts * (((g > 0) & (old < C)) | ((g < 0) & (old > 0)))
-    add_line(readings.sums, GAPS, splat(counts) * pair_gaps(load(scales, 0), margin, old, C))
+    add_line(readings.sums, GAPS, splat(counts) * pair_gaps(load(readings.scales, 0), margin, old, C))
     add_line(readings.sums, SQUARES, choose(1, splat(counted * g * g), splat(0.0)))
     add_line(readings.sums, VIOLATORS, choose(1, splat(counted), splat(0.0)))
     if change == 0:
@@ -194,21 +196,18 @@ def _row_at(visits: np.ndarray, position: int) -> int:
     return index(visits[index(min(position, len(visits) - 1))] >> 1)
 
 
-@kernel
+@inlined
 def visit_rows(
-    rows: Rows,
-    labels: np.ndarray,
-    norms: np.ndarray,
-    costs: np.ndarray,
+    training: Training,
     pairs: WorkingSet,
     visits: np.ndarray,
     W: np.ndarray,
     safe: float,
-    scales: np.ndarray,
     readings: Readings,
     work: StepWork,
 ) -> None:
     """`visits` is from `plan_visits`. A row's extra visits stay out of the readings."""
+    rows, labels, norms, costs = training
     for position in range(len(visits)):
         # Rows come in random order, so ask early for what they need, each part once its address is known.
         far, soon = _row_at(visits, position + 2 * LOOK_AHEAD), _row_at(visits, position + LOOK_AHEAD)
@@ -231,9 +230,9 @@ def visit_rows(
         score_row(rows, i, W, work.listed[: _list_classes(pairs, i, block.y, work)], work.row)
         counts = 1.0 - (visits[position] & 1)
         if block.m == 1:
-            n_moved, gain = _step_one_pair(pairs, block, counts, safe, scales, readings, work)
+            n_moved, gain = _step_one_pair(pairs, block, counts, safe, readings, work)
         else:
-            total = _set_v(pairs, block, counts, scales, readings, work)
+            total = _set_v(pairs, block, counts, readings, work)
             gamma = newton_gamma(work.v, block.m, block.C, total, work.sweep)
             n_moved, gain = _move_pairs(pairs, block, gamma, safe, work)
         readings.gains[i] = GAIN_MEMORY * readings.gains[i] + gain

@@ -3,28 +3,31 @@
 They are a model and not a measurement, so that one seed gives one result on a busy machine too.
 """
 
-from dataclasses import dataclass
+import math
+from typing import NamedTuple
 
+from wwsvm_core.jit.compiling import inlined
 from wwsvm_core.jit.lanes import LANES
 
-ROW, PAIR, CALLS = 100, 12, 20_000
+ROW, PAIR, PASS = 100, 12, 20_000
+CALLS = 20_000  # a few calls of NumPy or of kernels
 
 
-@dataclass(frozen=True)
-class Effort:
-    n: int
-    k: int
-    row_length: float
-    dense: bool
+class Effort(NamedTuple):
+    reading: float  # a row's products with one class,
+    most_reading: float  # and with any number of them
+    screening: float
 
-    def visit(self, pairs: float) -> float:
-        classes = pairs + 1
-        products = 0.25 * classes if self.dense else 0.5 * min(LANES * classes, self.k + LANES)
-        return ROW + PAIR * classes + self.row_length * products
+    @classmethod
+    def of_rows(cls, n: int, k: int, row_length: float, dense: bool) -> "Effort":
+        """A sparse entry reads a line of classes at a time."""
+        screening = 4 * CALLS + n * (ROW + k * (1 + row_length * (0.045 if dense else 0.3)))
+        if dense:
+            return cls(0.25 * row_length, math.inf, screening)
+        return cls(0.5 * LANES * row_length, 0.5 * (k + LANES) * row_length, screening)
 
-    def one_pass(self, visits: int, pairs: int) -> float:
-        return CALLS + visits * self.visit(pairs / max(visits, 1))
 
-    @property
-    def screening(self) -> float:
-        return 4 * CALLS + self.n * (ROW + self.k * (1 + self.row_length * (0.045 if self.dense else 0.3)))
+@inlined
+def pass_cost(effort: Effort, visits: int, pairs: int) -> float:
+    classes = 1 + pairs / max(visits, 1)
+    return PASS + visits * (ROW + PAIR * classes + min(effort.reading * classes, effort.most_reading))

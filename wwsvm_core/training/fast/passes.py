@@ -1,89 +1,146 @@
 """Passes of block steps over a working set: their order, their momentum, and when to end them."""
 
-import math
-from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from wwsvm_core.jit.compiling import inlined, kernel
 from wwsvm_core.jit.lanes import LANES
-from wwsvm_core.training.fast.descent import Readings, StepWork, take_readings, visit_rows
-from wwsvm_core.training.fast.momentum import Momentum
-from wwsvm_core.training.fast.rescaling import scales_to_try
-from wwsvm_core.training.fast.schedule import plan_visits
+from wwsvm_core.support.interruption import checkpoint
+from wwsvm_core.training.fast.averaging import follow
+from wwsvm_core.training.fast.descent import Readings, StepWork, Training, take_readings, visit_rows
+from wwsvm_core.training.fast.effort import Effort, pass_cost
+from wwsvm_core.training.fast.momentum import brake_if_dual_fell, push
+from wwsvm_core.training.fast.rescaling import STRETCHES, choose_scales
+from wwsvm_core.training.fast.schedule import Schedule, plan_visits
+from wwsvm_core.training.fast.state import State, new_state
 from wwsvm_core.training.fast.working_set import WorkingSet
 from wwsvm_core.training.problem import Problem
+from wwsvm_core.training.rows import penalty_of
 from wwsvm_core.training.settings import Settings
-from wwsvm_core.training.threads import pieces
 
 SAFE = 0.7  # In typical KKT violations: how far on the safe side a pair is frozen.
 PUSH_COST = 20  # Momentum reads and writes all of W, so it needs passes of this many nanoseconds a weight.
-SHORTEST_PIECE, LONGEST_PIECE = 1e5, 1e7  # of a pass, in nanoseconds
+# A pass is cut into pieces, after each of which the average follows W. The sizes are in nanoseconds.
+PIECES, SHORTEST_PIECE, LONGEST_PIECE = 4, 1e5, 1e7
 
 
-class Passes(ABC):
+class Trail(NamedTuple):
+    """Flat arrays. The last two are empty where they would never be worth their cost."""
+
+    W: np.ndarray
+    last_W: np.ndarray  # a pass ago
+    average: np.ndarray
+
+
+class Rules(NamedTuple):
+    """Passes end at the target or the most cost; or at the `stale` gap, once they have had the least cost."""
+
+    target: float
+    stale: float
+    least_cost: float
+    most_cost: float
+    safe: float
+    stretches: np.ndarray
+
+
+@inlined
+def _measure(training: Training, pairs: WorkingSet, W: np.ndarray, work: StepWork, state: State) -> None:
+    mass = state.other_mass
+    for beta in pairs.beta:
+        mass += beta
+    state.penalty = state.other_penalty + penalty_of(training.rows, W, training.labels, pairs, work.row)
+    state.dual = mass - state.penalty
+
+
+@inlined
+def _is_enough(rules: Rules, state: State) -> bool:
+    # Near the target, or before the passes have cost enough beside it, a screening is wasted.
+    is_stale = 3 * rules.target < state.estimate <= rules.stale and state.spent > rules.least_cost
+    return is_stale or state.estimate <= rules.target or state.spent >= rules.most_cost
+
+
+@kernel
+def _run_passes(
+    training: Training,
+    pairs: WorkingSet,
+    W: np.ndarray,
+    trail: Trail,
+    schedule: Schedule,
+    readings: Readings,
+    work: StepWork,
+    effort: Effort,
+    rules: Rules,
+    state: State,
+) -> bool:
+    """False if they have only paused for a checkpoint, which may be in the middle of a pass."""
+    pause = state.spent + LONGEST_PIECE
+    while state.spent < pause:
+        if state.n_done == state.n_visits:
+            n_pairs = plan_visits(pairs, readings.gains, schedule, state)
+            state.pass_cost, state.n_done = pass_cost(effort, state.n_visits, n_pairs), 0
+            worthwhile = len(trail.last_W) > 0 and state.pass_cost > PUSH_COST * W.size
+            push(trail.W, trail.last_W, pairs, worthwhile, state)
+
+        n_pieces = max(state.pass_cost / LONGEST_PIECE, min(state.pass_cost / SHORTEST_PIECE, PIECES), 1.0)
+        end = min(state.n_done + 1 + state.n_visits // int(n_pieces), state.n_visits)
+        visits = schedule.visits[state.n_done : end]
+        visit_rows(training, pairs, visits, W, rules.safe * state.violation, readings, work)
+        share = len(visits) / state.n_visits if state.n_visits else 1.0
+        state.n_done, state.spent = end, state.spent + share * state.pass_cost
+        follow(trail.average, trail.W, share, state)
+        if state.n_done < state.n_visits:
+            continue
+
+        state.estimate, state.violation = take_readings(readings, state.penalty)
+        is_enough = _is_enough(rules, state)
+        if is_enough or state.moving or not state.penalty:
+            _measure(training, pairs, W, work, state)
+            brake_if_dual_fell(state)
+        choose_scales(readings.scales, rules.stretches, state.estimate, state.dual)
+        if is_enough:
+            return True
+    return False
+
+
+class Passes:
     """What the linear solver and the kernel solver share. Each supplies the following."""
 
     rows: Any  # with the methods of those in rows.py
     W: np.ndarray  # what those rows are scored on, and added to
+    trail: Trail
     pairs: WorkingSet
-    effort: Any  # with `one_pass` and `screening`
+    effort: Effort
     # Passes end once the working set's gap is under the target, or is this share of the last true gap,
     gap_share: float
     budget: float  # or once they have cost this many screenings.
-    least_effort = 1.0  # in screenings
-    target_share = 1.0
-    pieces_wanted = 1  # in a pass that is long enough
+    least_effort = 1.5  # in screenings
+    discount = 1.0  # The true gap is expected to be this many times the working set's.
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
         n, _, k = problem.shape
         self.problem, self.random = problem, np.random.PCG64(settings.seed)
-        self.momentum, self.work = Momentum(), StepWork.sized(k)
-        self.readings = Readings(np.zeros((3, LANES)), np.zeros(n))
-        self.violation, self.scales = math.inf, scales_to_try(1.0)
-        self.penalty, self.dual = 0.0, 0.0
-        self.estimate, self.discount = math.inf, 1.0  # the last pass's gap, and the share of it that counts
-
-    @abstractmethod
-    def _measure_dual(self) -> None:
-        """Bring `penalty` and `dual` up to date."""
-
-    def _after_steps(self, share: float) -> None:  # noqa: B027  (A solver may have nothing to do here.)
-        """Called after each piece of a pass, with its share of the pass."""
+        self.state, self.work = new_state(), StepWork.sized(k)
+        self.scales = 1 + STRETCHES / 2
+        self.readings = Readings(self.scales, np.zeros((3, LANES)), np.zeros(n))
 
     def _descend(self, target_gap: Callable[[float], float], true_gap: float) -> float:
-        """Return what the passes cost, in screenings."""
-        n = self.problem.shape[0]
-        live_rows, visits = np.arange(n, dtype=np.uint32), np.empty(2 * n + 1, np.uint32)
-        screenings = 0.0
-        while screenings < self.budget:
-            seed = np.uint64(self.random.random_raw())
-            n_live, n_visits, n_pairs = plan_visits(self.pairs, self.readings.gains, live_rows, visits, seed)
-            live_rows, cost = live_rows[:n_live], self.effort.one_pass(n_visits, n_pairs)
-            screenings += cost / self.effort.screening
-            self.estimate = self._one_pass(visits[:n_visits], cost)
-            gap, target = self.discount * self.estimate, target_gap(self.dual)
-            if gap <= self.target_share * target:
-                break
-            # Near the target, or before the passes have cost enough beside it, a screening is wasted.
-            if 3 * target < gap <= self.gap_share * true_gap and screenings > self.least_effort:
-                break
-        return screenings
-
-    def _one_pass(self, visits: np.ndarray, cost: float) -> float:
-        """Return an estimate of the working set's gap."""
-        problem, readings = self.problem, self.readings
-        pushed = self.momentum.push(self.W, self.pairs, worthwhile=cost > PUSH_COST * self.W.size)
-        data, safe = (self.rows, problem.labels, problem.norms, problem.costs), SAFE * self.violation
-        n_pieces = max(cost / LONGEST_PIECE, min(cost / SHORTEST_PIECE, self.pieces_wanted), 1)
-        for some in pieces(range(len(visits)), 1 + len(visits) // int(n_pieces)):
-            visit_rows(*data, self.pairs, visits[some], self.W, safe, self.scales, readings, self.work)
-            self._after_steps((some.stop - some.start) / len(visits))
-
-        if pushed or not self.penalty:
-            self._measure_dual()
-            self.momentum.observe(self.dual)
-        gap, self.violation = take_readings(readings, self.scales, self.penalty)
-        self.scales = scales_to_try(gap / (gap + abs(self.dual) + 1e-300))
-        return gap
+        """Return what the passes cost, in screenings. The state then has their penalty and dual."""
+        problem, state, screening = self.problem, self.state, self.effort.screening
+        training = Training(self.rows, problem.labels, problem.norms, problem.costs)
+        schedule = Schedule.of_rows(len(problem.labels))
+        state.random, state.n_live, state.spent = self.random.random_raw(), len(problem.labels), 0.0
+        given = training, self.pairs, self.W, self.trail, schedule, self.readings, self.work, self.effort
+        while True:
+            checkpoint()
+            rules = Rules(
+                target=target_gap(state.dual) / self.discount,
+                stale=self.gap_share * true_gap / self.discount,
+                least_cost=self.least_effort * screening,
+                most_cost=self.budget * screening,
+                safe=SAFE,
+                stretches=STRETCHES,
+            )
+            if _run_passes(*given, rules, state):
+                return float(state.spent / screening)

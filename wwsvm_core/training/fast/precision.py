@@ -11,12 +11,12 @@ from wwsvm_core.jit.compiling import kernel
 from wwsvm_core.jit.lanes import LANES, index, list_above, load, padded_zeros, splat, store, sum_of
 from wwsvm_core.training.iterate import Pairs, weights_of
 from wwsvm_core.training.problem import Problem
-from wwsvm_core.training.rows import DenseRows, Rows, RowWork, SparseRows, score_row
-from wwsvm_core.training.scoring import PRODUCTS_IN_CHUNK, half_squared_norm
+from wwsvm_core.training.rows import DenseRows, Rows, RowWork, SparseRows, half_squared_norm, score_row
+from wwsvm_core.training.scoring import PRODUCTS_IN_CHUNK
 from wwsvm_core.training.threads import in_parts, pieces
 
 FLOAT32_RANGE = 1e-12, 1e12  # for each row's ‖x‖² and C
-LEAST_VALUES, LEAST_FEATURES = 50_000, 48  # With fewer, X and W are in the core's own cache as they are.
+LEAST_VALUES, LEAST_FEATURES = 500_000, 48  # in X and W, and in a row. With fewer, float32 gains nothing.
 FINEST_GAP = 1e-4  # as a share of the primal
 MOST_DRIFT, LEAST_PROGRESS = 0.05, 0.02  # as shares of the gap
 ROUNDING = 2.0**-24
@@ -24,7 +24,7 @@ ROUNDING = 2.0**-24
 
 def suits_float32(problem: Problem, dense: bool) -> bool:
     _, d, k = problem.shape
-    if problem.X.size < LEAST_VALUES or (d < LEAST_FEATURES if dense else k <= LANES):
+    if problem.X.size + d * k < LEAST_VALUES or (d < LEAST_FEATURES if dense else k <= LANES):
         return False
     least, most = FLOAT32_RANGE
     return all(least < sizes.min() and sizes.max() < most for sizes in (problem.norms, problem.costs))

@@ -9,14 +9,16 @@ from typing import Any
 import numpy as np
 
 from wwsvm_core.jit.compiling import inlined
-from wwsvm_core.jit.lanes import maximum, splat
+from wwsvm_core.jit.lanes import load, maximum, splat, store
 
-_STEPS = np.array([0, 0.03, 0.08, 0.16, 0.3, 0.5, 1, 3])
+STRETCHES = np.array([0, 0.03, 0.08, 0.16, 0.3, 0.5, 1, 3])
 
 
-def scales_to_try(relative_gap: float) -> np.ndarray:
-    """1 and seven larger scales. The best is rarely further from 1 than the gap is from 0."""
-    return 1 + _STEPS * min(relative_gap, 0.5)
+@inlined
+def choose_scales(scales: np.ndarray, stretches: np.ndarray, gap: float, dual: float) -> None:
+    """1 and seven larger scales. The best is rarely further from 1 than the relative gap is from 0."""
+    relative_gap = min(gap / (gap + abs(dual) + 1e-300), 0.5)
+    store(scales, 0, splat(1.0) + load(stretches, 0) * splat(relative_gap))
 
 
 @inlined

@@ -3,29 +3,33 @@
 A few rows, such as near-duplicates with different labels, can hold most of what is left to gain.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from wwsvm_core.jit.compiling import kernel
+from wwsvm_core.jit.compiling import inlined
+from wwsvm_core.training.fast.state import State
 from wwsvm_core.training.fast.working_set import WorkingSet
 
 KEENNESS = 0.5  # The visits earned by an average gain. Under 1, so a pass is under twice the rows.
 MOST_VISITS = 20.0
 
 
-@kernel
-def plan_visits(
-    pairs: WorkingSet,
-    gains: np.ndarray,
-    live_rows: np.ndarray,
-    visits: np.ndarray,
-    state: np.uint64,
-) -> tuple[int, int, int]:
-    """Compact `live_rows` and fill `visits`. Return the numbers of live rows, visits and pairs visited.
+class Schedule(NamedTuple):
+    live_rows: np.ndarray
+    visits: np.ndarray  # Each is twice its row's number, plus 1 for all but one of that row's visits.
 
-    A visit is twice its row's number, plus 1 for all but one of that row's visits.
-    """
+    @classmethod
+    def of_rows(cls, n: int) -> "Schedule":
+        return cls(np.arange(n, dtype=np.uint32), np.empty(2 * n + 1, np.uint32))
+
+
+@inlined
+def plan_visits(pairs: WorkingSet, gains: np.ndarray, schedule: Schedule, state: State) -> int:
+    """Drop the rows with no live pair left, and list the visits. Return how many pairs they will visit."""
+    live_rows, visits, random = schedule.live_rows, schedule.visits, state.random
     n_live, total_gain = 0, 1e-290
-    for i in live_rows:
+    for i in live_rows[: state.n_live]:
         is_live = pairs.ends[i] > pairs.starts[i]
         live_rows[n_live] = i
         n_live, total_gain = n_live + is_live, total_gain + is_live * gains[i]
@@ -42,7 +46,8 @@ def plan_visits(
         n_pairs += (1 + extra) * (pairs.ends[i] - pairs.starts[i])
 
     for p in range(n_visits - 1, 0, -1):  # Fisher-Yates, on the high bits of Knuth's 64-bit generator
-        state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-        q = ((state >> np.uint64(32)) * np.uint64(p + 1)) >> np.uint64(32)
+        random = random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+        q = ((random >> np.uint64(32)) * np.uint64(p + 1)) >> np.uint64(32)
         visits[p], visits[q] = visits[q], visits[p]
-    return n_live, n_visits, n_pairs
+    state.n_live, state.n_visits, state.random = n_live, n_visits, random
+    return n_pairs

@@ -28,7 +28,7 @@ from wwsvm_core.training.scoring import score_chunks
 from wwsvm_core.training.threads import in_parts
 
 BISECTIONS = 12
-RESCORING_COST = 8  # Scoring one pair again in float64 costs what float32 saves on this many.
+RESCORING_COST = 20  # Scoring one pair again in float64 costs what float32 saves on this many.
 
 
 class Intake(NamedTuple):

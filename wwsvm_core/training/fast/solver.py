@@ -6,21 +6,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from wwsvm_core.jit.lanes import padded
+from wwsvm_core.jit.lanes import padded, padded_zeros
 from wwsvm_core.training.clock import Clock
-from wwsvm_core.training.fast.averaging import Average, discount_after
+from wwsvm_core.training.fast.averaging import discount_after
 from wwsvm_core.training.fast.descent import StepWork
-from wwsvm_core.training.fast.effort import Effort
+from wwsvm_core.training.fast.effort import Effort, pass_cost
 from wwsvm_core.training.fast.first_pairs import nearest_classes
-from wwsvm_core.training.fast.momentum import Momentum
-from wwsvm_core.training.fast.passes import Passes
+from wwsvm_core.training.fast.momentum import come_to_rest
+from wwsvm_core.training.fast.passes import PUSH_COST, Passes, Trail
 from wwsvm_core.training.fast.precision import exact_penalty, is_too_coarse, suits_float32
 from wwsvm_core.training.fast.screening import Intake, Screener
 from wwsvm_core.training.fast.working_set import BYTES_PER_PAIR, WorkingSet
 from wwsvm_core.training.iterate import Iterate, Pairs, Start, weights_of
 from wwsvm_core.training.problem import Problem
-from wwsvm_core.training.rows import copies_memory, densified, rows_of
-from wwsvm_core.training.scoring import half_squared_norm
+from wwsvm_core.training.rows import copies_memory, densified, half_squared_norm, rows_of
 from wwsvm_core.training.settings import Settings
 
 BUDGET, FIRST_BUDGET = 12, 0.5  # The first working set is only a guess, so it gets less.
@@ -35,7 +34,7 @@ def _first_quota(k: int) -> int:
 class FastSolver(Passes):
     """Everything that it does is on its clock, the screenings included."""
 
-    gap_share, pieces_wanted = 0.1, 4
+    gap_share = 0.1
     must_widen: bool
 
     def __init__(
@@ -54,7 +53,7 @@ class FastSolver(Passes):
             dense = self.runs_dense(problem)
             self.X = densified(problem.X) if dense else problem.X
             self.exact_rows = rows_of(self.X)
-            self.effort = Effort(n, k, self.exact_rows.values.size / max(n, 1), dense)
+            self.effort = Effort.of_rows(n, k, self.exact_rows.values.size / max(n, 1), dense)
             self.quota = _first_quota(k)
             self.budget = BUDGET if start else FIRST_BUDGET
             self.best = Iterate.untrained(problem)
@@ -64,6 +63,7 @@ class FastSolver(Passes):
             self._work_in(suits_float32(problem, dense) if narrow is None else narrow, pairs)
             if start:
                 self.pairs = WorkingSet.of(pairs)
+                self.state.penalty = half_squared_norm(self.W)
                 self._keep_best_beta()
                 self._screen(self._in_layout(start.W))
             else:
@@ -88,11 +88,13 @@ class FastSolver(Passes):
             if self.must_widen:
                 self._work_in(False, self.pairs.snapshot())
             last_gap = self.best.primal - self.best.dual
+            self._leave_a_trail()
             self._descend(target_gap, last_gap)
             drift = self._keep_best_beta()
-            self._screen(self.average.W if self.average else self.W)
+            is_averaged = self.state.averaged > 0
+            self._screen(self.trail.average.reshape(self.W.shape) if is_averaged else self.W)
             gap = self.best.primal - self.best.dual
-            self.discount = discount_after(gap, self.estimate) if self.average else 1.0
+            self.discount = discount_after(gap, self.state.estimate) if is_averaged else 1.0
             self.must_widen = self.narrow and is_too_coarse(self.best.primal, gap, last_gap, drift)
             self.budget = BUDGET
         return self.best
@@ -103,8 +105,9 @@ class FastSolver(Passes):
         self.narrow, self.must_widen = narrow, False
         self.rows = rows_of(self.X, dtype) if narrow else self.exact_rows
         self.W = weights_of(problem, self.rows, pairs, dtype)
-        self.work, self.momentum = StepWork.sized(problem.shape[2], dtype), Momentum()
-        self.average: Average | None = None
+        self.work = StepWork.sized(problem.shape[2], dtype)
+        self.trail = Trail(self.W.ravel(), np.zeros(0, dtype), np.zeros(0, dtype))
+        come_to_rest(self.state)
         self.screener = Screener(problem, self.rows, self.exact_rows, self.effort.screening)
 
     def _in_layout(self, matrix: np.ndarray) -> np.ndarray:
@@ -114,36 +117,31 @@ class FastSolver(Passes):
 
     def _first_pairs(self) -> WorkingSet:
         effort, (n, _, k) = self.effort, self.problem.shape
-        if n * effort.visit(k - 1) <= n * effort.visit(self.quota) + effort.screening:
+        if pass_cost(effort, n, n * (k - 1)) <= pass_cost(effort, n, n * self.quota) + effort.screening:
             return WorkingSet.of_every_pair(self.problem.labels, k)
         return nearest_classes(self.screener, self.W, self.quota)
 
-    def _after_steps(self, share: float) -> None:
-        """Like momentum, an average is worth its cost only where W is small."""
-        if self.average and self.momentum.moving:
-            self.average.follow(self.W, share)
-        else:
-            self.average = Average(self.W) if self.momentum.moving else None
-
-    def _measure_dual(self) -> None:
-        self.penalty = half_squared_norm(self.W)
-        self.dual = float(self.pairs.beta.sum()) - self.penalty
+    def _leave_a_trail(self) -> None:
+        """The momentum and the average get their copies of W once a pass is long enough to repay them."""
+        longest_pass = 1.5 * pass_cost(self.effort, self.problem.shape[0], len(self.pairs.beta))
+        if not len(self.trail.last_W) and longest_pass > PUSH_COST * self.W.size:
+            self.trail = Trail(self.trail.W, *padded_zeros(2, self.W.size, dtype=self.W.dtype))
 
     def _keep_best_beta(self) -> float:
         """A certificate may pair any β with any W. Return how far rounding in W had moved the dual."""
-        self._measure_dual()
-        pairs = self.pairs.snapshot()
-        drift = self.penalty - exact_penalty(self.problem, self.exact_rows, pairs) if self.narrow else 0.0
-        if self.dual + drift > self.best.dual:
-            self.best = replace(self.best, pairs=pairs, dual=self.dual + drift)
-        return drift
+        pairs, believed = self.pairs.snapshot(), self.state.penalty
+        penalty = exact_penalty(self.problem, self.exact_rows, pairs) if self.narrow else believed
+        self.state.dual = dual = pairs.beta.sum() - penalty
+        if dual > self.best.dual:
+            self.best = replace(self.best, pairs=pairs, dual=dual)
+        return believed - penalty
 
     def _screen(self, W: np.ndarray) -> None:
         """Renew the working set, and keep the best multiple of any W so far."""
         self.quota = min(2 * self.quota, self.problem.shape[2])
-        intake = Intake(self.quota, min(REACH * self.violation, MOST_REACH), self.scales)
+        intake = Intake(self.quota, min(REACH * self.state.violation, MOST_REACH), self.scales)
         self.pairs, losses = self.screener.screen(W, self.pairs, intake)
-        primals = losses + self.scales**2 * (self.penalty if W is self.W else half_squared_norm(W))
+        primals = losses + self.scales**2 * (self.state.penalty if W is self.W else half_squared_norm(W))
         if primals.min() < self.best.primal:
             # Fresh memory for a large W costs as much as several passes, so two arrays take turns.
             scaled, self.spare_W = self.spare_W, self.best.W

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wwsvm_core.jit.compiling import kernel
-from wwsvm_core.jit.lanes import add_line, line_length, load_line, prefetch, splat_like
+from wwsvm_core.jit.compiling import inlined, kernel
+from wwsvm_core.jit.lanes import add_line, index, line_length, load_line, prefetch, splat_like
 from wwsvm_core.training.fast.working_set import WorkingSet
 from wwsvm_core.training.kernel.cache import ABSENT, RowCache
 from wwsvm_core.training.kernel.costs import GATHER, gathering_cost, pieces_cost
@@ -18,6 +18,16 @@ from wwsvm_core.training.rows import RowWork, add_row, take_amount
 from wwsvm_core.training.threads import in_parts, pieces
 
 ROWS_AT_ONCE = 256
+
+
+@inlined
+def _set_amounts(pairs: WorkingSet, i: int, y: int, work: RowWork) -> None:
+    """To what the working set's β adds to row i of A."""
+    total = 0.0
+    for p in range(np.uintp(pairs.starts[i]), np.uintp(pairs.starts[i + 1])):
+        work.amounts[index(pairs.classes[p])] = -pairs.beta[p]
+        total += pairs.beta[p]
+    work.amounts[index(y)] = total
 
 
 class BlockRows(NamedTuple):
@@ -29,6 +39,8 @@ class BlockRows(NamedTuple):
     places: np.ndarray  # its place among the scores,
     offsets: np.ndarray  # and where its row of that class's block begins
     class_starts: np.ndarray  # where each class's scores begin
+    first_scores: np.ndarray  # at the start of the round,
+    first_A: np.ndarray  # and the working set's coefficients then, laid out like the scores
 
     def score(self, i: int, W: np.ndarray, classes: np.ndarray, work: RowWork) -> None:
         for e in range(self.starts[i], self.starts[i + 1]):
@@ -46,6 +58,17 @@ class BlockRows(NamedTuple):
                 for c in range(first, self.class_starts[j + 1], line_length(self.values)):
                     prefetch(self.values, ahead + c)
                     add_line(W, c, step * load_line(self.values, here + c))
+
+    def penalty(self, W: np.ndarray, labels: np.ndarray, pairs: WorkingSet, work: RowWork) -> float:
+        """½‖W‖² = ½ Σ A∘F has grown by ½ Σ ΔA∘(F before + F now), which needs the entries alone."""
+        growth = 0.0
+        for i in range(len(labels)):
+            _set_amounts(pairs, i, labels[i], work)
+            for e in range(np.uintp(self.starts[i]), np.uintp(self.starts[i + 1])):
+                place = index(self.places[e])
+                change = take_amount(work, index(self.classes[e])) - self.first_A[place]
+                growth += change * (self.first_scores[place] + W[place])
+        return growth / 2
 
     def fetch(self, i: int) -> None:
         pass
@@ -72,9 +95,7 @@ def entry_coefficients(
 ) -> None:
     """What the working set's β adds to A, laid out like the scores."""
     for i in rows:
-        for p in range(pairs.starts[i], pairs.starts[i + 1]):
-            work.amounts[pairs.classes[p]] = -pairs.beta[p]
-            work.amounts[labels[i]] += pairs.beta[p]
+        _set_amounts(pairs, i, labels[i], work)
         for e in range(blocks.starts[i], blocks.starts[i + 1]):
             A[blocks.places[e]] = take_amount(work, blocks.classes[e])
 
@@ -103,9 +124,8 @@ class Blocks:
         self.places = class_starts[self.classes] + ranks
         offsets = block_starts[self.classes] + ranks * widths[self.classes]
         starts = _starts(np.bincount(self.entry_rows, minlength=cache.gram.n))
-        self.rows = BlockRows(
-            space, starts, self.classes.astype(np.int32), self.places, offsets, class_starts
-        )
+        classes, at_first = self.classes.astype(np.int32), np.zeros((2, class_starts[-1]))
+        self.rows = BlockRows(space, starts, classes, self.places, offsets, class_starts, *at_first)
         self.size = int(block_starts[-1])
 
         members = np.zeros(class_starts[-1], np.uint32)  # The padding repeats row 0, and is never read back.

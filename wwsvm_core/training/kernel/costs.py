@@ -3,11 +3,11 @@
 As in fast/effort.py they are a model and not a measurement, so that one seed gives one result.
 """
 
-from dataclasses import dataclass
+import math
 
 import numpy as np
 
-from wwsvm_core.training.fast.effort import CALLS, PAIR, ROW
+from wwsvm_core.training.fast.effort import CALLS, PAIR, Effort
 from wwsvm_core.training.kernel.gram import Gram
 
 READ, GATHER, FRESH = 0.35, 0.8, 1.0  # an entry: read in order, picked from a row, and first written
@@ -26,12 +26,6 @@ def gathering_cost(gram: Gram, rows: int, missing: int, size: int) -> float:
     return gram.n * (READ * rows + (gram.entry_cost + FRESH) * missing / 2) + GATHER * size
 
 
-@dataclass(frozen=True)
-class RoundEffort:
-    """As `Effort`. What a screening is there, the blocks, the spread and the survey are here."""
-
-    width: float  # of a block, for the average entry
-    screening: float
-
-    def one_pass(self, visits: int, pairs: int) -> float:
-        return 3 * CALLS + visits * ROW + (visits + pairs) * (4 * PAIR + READ * self.width)
+def round_effort(width: float, rest: float) -> Effort:
+    """`width` is a block's, for the average entry. The `rest` of a round stands for a screening."""
+    return Effort(3 * PAIR + READ * width, math.inf, rest)

@@ -12,13 +12,13 @@ from wwsvm_core.jit.lanes import padded_zeros
 from wwsvm_core.model.kernels import is_best_dense
 from wwsvm_core.training.clock import Clock
 from wwsvm_core.training.fast.effort import CALLS
-from wwsvm_core.training.fast.momentum import Momentum
-from wwsvm_core.training.fast.passes import Passes
+from wwsvm_core.training.fast.momentum import come_to_rest
+from wwsvm_core.training.fast.passes import Passes, Trail
 from wwsvm_core.training.fast.precision import FLOAT32_RANGE
 from wwsvm_core.training.fast.working_set import WorkingSet
 from wwsvm_core.training.iterate import Iterate, Pairs, Start
 from wwsvm_core.training.kernel.blocks import Blocks, add_entries, entry_coefficients
-from wwsvm_core.training.kernel.costs import READ, RoundEffort
+from wwsvm_core.training.kernel.costs import READ, round_effort
 from wwsvm_core.training.kernel.gram import whole_lines
 from wwsvm_core.training.kernel.objectives import coefficients_of, hidden_by_rounding
 from wwsvm_core.training.kernel.scores import Scores
@@ -38,13 +38,13 @@ LEAST_BLOCK = 32  # rows, however small the cache
 REACH, MOST_REACH = 3, 0.1  # in typical KKT violations, and at most
 PART_SHARE = 0.1  # Of the target, for a working set that leaves much of the gap to the pairs outside it.
 BUDGET = 4  # A round's passes may cost this many times the rest of it.
-WORK_PER_CERTIFICATE, LEAST_WORK = 12, 2e8  # the latter in nanoseconds
+WORK_PER_CERTIFICATE, LEAST_WORK = 20, 2e8  # the latter in nanoseconds
 
 
 class KernelSolver(Passes):
     """Everything that it does is on its clock, the certificates included."""
 
-    gap_share, least_effort, target_share = 0.07, 0.15, 0.8
+    gap_share, least_effort, discount = 0.07, 0.15, 1.25
 
     def __init__(self, problem: Problem, start: Start | None, settings: Settings, clock: Clock) -> None:
         with clock:
@@ -122,25 +122,26 @@ class KernelSolver(Passes):
         self.rows, self.live_rows = blocks.rows, rows
         self.W = padded_zeros(blocks.rows.class_starts[-1])
         self.W[blocks.places] = self.scores.F[blocks.classes, blocks.entry_rows]
-        self.first_W, self.first_A = self.W.copy(), self._coefficients(self.pairs.beta)
+        blocks.rows.first_scores[:], blocks.rows.first_A[:] = self.W, self._coefficients(self.pairs.beta)
         self._carry_momentum(self.velocity[row, classes])
-        self.first_mass, self.first_penalty = self.dual + self.penalty - self.pairs.beta.sum(), self.penalty
+        state = self.state
+        state.penalty, state.dual = self.penalty, self.dual
+        state.other_penalty, state.other_mass = self.penalty, self.dual + self.penalty - self.pairs.beta.sum()
         entry = READ if len(rows) <= len(self.cache.values) else self.cache.gram.entry_cost
         rest = 40 * CALLS + 10 * n * k + blocks.cost + entry * len(rows) * n
-        self.effort = RoundEffort(blocks.size / max(len(blocks.places), 1), rest)
+        self.effort = round_effort(blocks.size / max(len(blocks.places), 1), rest)
         share = PART_SHARE if self.selection.crowded else 1
         effort = self._descend(lambda primal: share * target_gap(primal), self.primal - self.dual)
         self.velocity[:] = 0
         if effort < self.budget:  # Only a round that was cut short leaves a direction worth keeping.
-            self.momentum = Momentum()
+            come_to_rest(state)
         else:
             self.velocity[row, self.pairs.classes] = self.pairs.beta - self.pairs.last_beta
 
-        self._measure_dual()
-        self.promised_dual = self.dual
+        self.promised_dual = state.dual
         self.beta[row, self.pairs.classes] = self.pairs.beta
         change = np.zeros((len(rows), k))
-        change[entries] = (self._coefficients(self.pairs.beta) - self.first_A)[blocks.places]
+        change[entries] = (self._coefficients(self.pairs.beta) - blocks.rows.first_A)[blocks.places]
         self.scores.add(rows, change, self.cache)
         self._survey()
         return rest * (1 + effort)
@@ -150,22 +151,15 @@ class KernelSolver(Passes):
         self.pairs.last_beta[:] -= velocity
         last_W = self.W.copy()
         add_entries(self.rows, self.live_rows, self._coefficients(-velocity), last_W, self.work.row)
-        if self.momentum.moving:
-            self.momentum.carry_over(last_W)
+        self.trail = Trail(self.W, last_W, average=np.zeros(0))
 
     def _coefficients(self, beta: np.ndarray) -> np.ndarray:
         A, pairs = np.zeros(len(self.W)), self.pairs._replace(beta=beta)
         entry_coefficients(self.rows, self.live_rows, self.problem.labels, pairs, A, self.work.row)
         return A
 
-    def _measure_dual(self) -> None:
-        """½‖W‖² = ½ Σ A∘F has grown by ½ Σ ΔA∘(F before + F now), which needs the entries alone."""
-        growth = np.einsum("i,i->", self._coefficients(self.pairs.beta) - self.first_A, self.first_W + self.W)
-        self.penalty = self.first_penalty + float(growth) / 2
-        self.dual = self.first_mass + float(self.pairs.beta.sum()) - self.penalty
-
     def _survey(self) -> None:
-        reach = min(REACH * self.violation, MOST_REACH)
+        reach = min(REACH * self.state.violation, MOST_REACH)
         self.found = survey(self.problem, self.scores.F, self.beta, reach, self.scales)
         self.penalty = float(self.found.squares.sum()) / 2
         self.dual = float(self.found.masses.sum()) - self.penalty
