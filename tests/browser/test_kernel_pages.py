@@ -23,7 +23,7 @@ def test_rings_get_an_rbf_kernel_whose_width_and_support_vectors_train_shows(pag
     expect(page.get_by_text("The RBF kernel is better than the linear one")).to_be_visible()
     expect(page.locator(".st-key-tune_grid")).to_contain_text("width")
     for on_a_projector in page.locator(".st-key-tune_grid .hm"), page.get_by_role("button", name="Refit at"):
-        expect(on_a_projector).to_be_in_viewport(ratio=1)
+        expect(on_a_projector).to_be_in_viewport(ratio=0.99)  # Plotly clips a fraction of a pixel.
     assert pd.read_csv(download(page, "Scores", tmp_path)).gamma.nunique() >= 5
     width = page.get_by_role("button", name="Refit at").inner_text().rpartition("width ")[2]
     press(page, "Refit at")

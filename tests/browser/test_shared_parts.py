@@ -19,7 +19,8 @@ from wwsvm_ui.visit.routes import routes
 def live():
     st.session_state.n = n = st.session_state.get("n", 2) + 1
     line = dict(y=list(range(n)), name=escape_plotly({NAME!r}), showlegend=True)
-    chart(dict(data=[line], layout=base_layout()), key="live")
+    lines = [line] * int(st.query_params.get("lines", 1))
+    chart(dict(data=lines, layout=base_layout()), key="live")
 
 def page():
     with refusals():
@@ -56,3 +57,9 @@ def test_a_live_chart_keeps_zoom_and_follows_the_theme_and_text_stays_text(page,
 
     page.emulate_media(color_scheme="dark")
     expect(page.locator(".legendtext")).to_have_css("fill", re.compile(r"rgb\(2\d\d, 2\d\d, 2\d\d\)"))
+
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.goto(f"{page.url}?lines=8")
+    expect(page.locator(".legendtext")).to_have_count(8)
+    after_more_updates()
+    assert page.locator(".nsewdrag").bounding_box()["height"] > 230  # The legend has not crushed the plot.

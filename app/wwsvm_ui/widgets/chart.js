@@ -1,6 +1,7 @@
 // Streamlit calls the default export again whenever the data or the theme changes.
 
 const TAP_SLACK_PIXELS = 8;
+const LEGEND_ROOM_PIXELS = 80;
 
 let loading;
 
@@ -66,6 +67,22 @@ function themedFigure(data, plot) {
   return figure;
 }
 
+function fitHeight(plot) {
+  plot.figure.layout.height = plot.askedHeight + (plot.legendExcess ?? 0);
+  plot.style.height = `${plot.figure.layout.height}px`;
+}
+
+// On a phone a legend may take a line for each name. The chart grows by that, or the plot would be crushed.
+async function drawPlot(plot) {
+  await Plotly.react(plot, plot.figure);
+  const legend = plot._fullLayout?.legend?.orientation === "h" && plot.querySelector(".legend .bg");
+  const excess = Math.max(0, Math.round(legend ? legend.getBBox().height : 0) - LEGEND_ROOM_PIXELS);
+  if (excess === (plot.legendExcess ?? 0) || !plot.isConnected) return;
+  plot.legendExcess = excess;
+  fitHeight(plot);
+  await Plotly.relayout(plot, { height: plot.figure.layout.height });
+}
+
 export default function ({ data, parentElement }) {
   if (!data.figure) {
     loadPlotly(data.plotly).catch(() => {}); // The first chart tries again, and says if it fails.
@@ -75,9 +92,10 @@ export default function ({ data, parentElement }) {
   plot.report = data.click ? (point) => wwsvm.send(data.click, point) : null;
   plot.showCanvas(data.canvas);
   plot.figure = themedFigure(data, plot);
-  plot.style.height = `${plot.figure.layout.height}px`;
+  plot.askedHeight = plot.figure.layout.height;
+  fitHeight(plot);
   loadPlotly(data.plotly).then(
-    () => plot.isConnected && Plotly.react(plot, plot.figure),
+    () => plot.isConnected && drawPlot(plot),
     (error) => (plot.textContent = error.message),
   );
   return () => {
