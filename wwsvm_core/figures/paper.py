@@ -47,6 +47,12 @@ def _panel_for_each_delta(
     return figure, [table[table.delta == delta] for delta in deltas]
 
 
+def range_bars(values: pd.DataFrame) -> dict[str, Any]:
+    """From each median down to its min, and up to its max."""
+    median = values["median"]
+    return {"array": values["max"] - median, "arrayminus": median - values["min"], "width": 0}
+
+
 def time_ratios(table: pd.DataFrame, delta: float | None = None) -> go.Figure:
     """Figure 2. A mark is the median over seeds, and its bar their range. Hollow marks are synthetic sets.
 
@@ -66,11 +72,7 @@ def time_ratios(table: pd.DataFrame, delta: float | None = None) -> go.Figure:
                 figure.add_scatter(
                     x=part.k * offset,
                     y=part["median"],
-                    error_y={
-                        "array": part["max"] - part["median"],
-                        "arrayminus": part["median"] - part["min"],
-                        "width": 0,
-                    },
+                    error_y=range_bars(part),
                     hovertext=[
                         f"{escape_plotly(data)}, k = {k}" for data, k in zip(part.data, part.k, strict=True)
                     ],
@@ -91,7 +93,7 @@ def time_ratios(table: pd.DataFrame, delta: float | None = None) -> go.Figure:
     reach = 1.3 * np.abs(np.log10(table.ratio.dropna())).to_numpy().max(initial=0.25)
     for solver, side, corner in ("walrus", -1, "bottom left"), ("shark", 1, "top right"):
         figure.add_hrect(
-            y0=1, y1=10.0**side * 100**side, fillcolor=translucent(SOLVER_COLOURS[solver], 0.08), line_width=0
+            y0=1, y1=1000.0**side, fillcolor=translucent(SOLVER_COLOURS[solver], 0.08), line_width=0
         )
         x, y = float("right" in corner), float("top" in corner)
         label = f"{SOLVER_NAMES[solver]} is faster"

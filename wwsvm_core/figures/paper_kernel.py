@@ -5,23 +5,23 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from wwsvm_core.experiments.names import SOLVER_NAMES
+from wwsvm_core.experiments.names import KERNEL_NAMES, SOLVER_NAMES
+from wwsvm_core.figures.paper import range_bars
 from wwsvm_core.figures.style import INK, MUTED, base_layout, solver_line
 from wwsvm_core.figures.tables import require_table
 from wwsvm_core.support.errors import InputError
 
-_KERNEL_NAMES = {"rbf": "RBF", "linear": "linear"}
+_KERNELS = ("rbf", "linear")
 
 
 def _curve(rows: pd.DataFrame, column: str, kernel: str, name: str, line: dict[str, Any]) -> go.Scatter:
     """The linear model is there to compare with, so it is thin and hollow."""
     values = rows[rows.kernel == kernel].groupby("k")[column].agg(["median", "min", "max"])
-    above, below = values["max"] - values["median"], values["median"] - values["min"]
     is_linear = kernel == "linear"
     return go.Scatter(
         x=values.index,
         y=values["median"],
-        error_y={"array": above, "arrayminus": below, "width": 0, "thickness": 1},
+        error_y=range_bars(values) | {"thickness": 1},
         name=name,
         mode="lines+markers",
         line=line | {"width": 1 if is_linear else 3},
@@ -38,14 +38,14 @@ def kernel_times(table: pd.DataFrame, y: str = "ratio") -> go.Figure:
     xaxis = {"title": "classes, k", "type": "log", "tickvals": sorted(table.k.unique())}
     figure = go.Figure(layout=base_layout(xaxis=xaxis, showlegend=True))
     if y == "ratio":
-        for kernel, name in _KERNEL_NAMES.items():
-            figure.add_trace(_curve(table, y, kernel, name, {"color": INK}))
+        for kernel in _KERNELS:
+            figure.add_trace(_curve(table, y, kernel, KERNEL_NAMES[kernel], {"color": INK}))
         figure.add_hline(y=1, line={"color": MUTED, "dash": "dot"})
         return figure.update_yaxes(title="Walrus's time / Shark's", rangemode="tozero", hoverformat=".2f")
     if y != "block_share":
         raise InputError(f'y must be "ratio" or "block_share", not {y!r}.')
-    for kernel, name in _KERNEL_NAMES.items():
+    for kernel in _KERNELS:
         for solver in ("walrus", "shark"):
-            title = f"{SOLVER_NAMES[solver]}, {name}"
+            title = f"{SOLVER_NAMES[solver]}, {KERNEL_NAMES[kernel]}"
             figure.add_trace(_curve(table, f"{solver}_{y}", kernel, title, solver_line(solver)))
     return figure.update_yaxes(title="blocks' share of an epoch", range=[0, 1.03], tickformat=".0%")
