@@ -10,6 +10,7 @@ import time
 import tracemalloc
 import warnings
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import geometric_mean, median
@@ -17,8 +18,9 @@ from statistics import geometric_mean, median
 import click
 import numpy as np
 import psutil
+from fitting import fitter
 from peer import run_peer
-from sklearn.datasets import dump_svmlight_file
+from sklearn.datasets import dump_svmlight_file, make_classification
 from sklearn.svm import LinearSVC
 from threadpoolctl import threadpool_limits
 
@@ -41,6 +43,7 @@ def whole_folder(context, parameter, folder):
 
 folder_argument = click.argument("folder", type=click.Path(path_type=Path), callback=whole_folder)
 program_argument = click.argument("program", type=click.Path(exists=True, dir_okay=False, resolve_path=True))
+release_argument = click.argument("release", type=click.Path(exists=True, dir_okay=False))
 repeats_option = click.option("--repeats", default=3, show_default=True)
 
 
@@ -63,6 +66,11 @@ def summarise(ratios):
     print(f"\nGeometric mean {geometric_mean(ratios):.3g}, least {min(ratios):.3g}.")
 
 
+def by_turns(fitters, X, y, C, turns, **options):
+    """Each one's median seconds, over as many seeds as turns."""
+    return np.median([[fit(X, y, C, seed=s, **options)[0] for fit in fitters] for s in range(turns)], axis=0)
+
+
 def fast_to_gap(X, y, C, gap, seed=0):
     """All that `train` does, but to an absolute gap."""
     run = new_run(X, y, Settings(C, seed=seed))
@@ -80,6 +88,13 @@ def aloi_shaped(rows_a_class=81):
     X += 1.1 * noise.randn(*X.shape)
     X /= np.sqrt(np.einsum("ij,ij->i", X, X))[:, None]
     return X.round(5), np.arange(1, 1001).repeat(rows_a_class)
+
+
+def mnist_shaped():
+    """60,000 dense rows of 784 correlated features, in 10 classes that overlap a little."""
+    random, y = np.random.RandomState(0), np.arange(60_000) % 10
+    causes = 0.6 * random.randn(10, 40)[y] + random.randn(60_000, 40)
+    return np.maximum(causes @ random.randn(40, 784) / 7 + 0.3 * random.randn(60_000, 784), 0) / 3, y
 
 
 @click.group(help=__doc__, context_settings={"terminal_width": 120})
@@ -118,22 +133,59 @@ def epochs(folder, program, repeats):
 @main.command()
 @folder_argument
 @program_argument
+@release_argument
 @repeats_option
-def suite(folder, program, repeats):
-    """The tuned solver, to the gap at which the authors' Walrus stops."""
-    table("set", "C", "gap", "theirs, s", "fast, s", "times faster")
+def suite(folder, program, release, repeats):
+    """The tuned solver and the first release's, to the gap at which the authors' Walrus stops."""
+    table("set", "C", "gap", "C++, s", "release, s", "fast, s", "times the C++", "times the release")
     ratios = []
-    for name in SETS:
-        data = read_dataset(folder / name)
-        for C in CS:
-            theirs, ours = [], []
-            for seed in range(repeats):
-                seconds, gap = run_peer(program, folder / name, "walrus", C).iloc[-1]
-                theirs.append(seconds)
-                ours.append(timed(fast_to_gap, data.X, data.y, C, gap, seed)[0])
-            ratios.append(median(theirs) / median(ours))
-            row(name, C, gap, median(theirs), median(ours), ratios[-1])
-    summarise(ratios)
+    with fitter(release) as released, fitter() as ours:
+        for name in SETS:
+            data = read_dataset(folder / name)
+            for C in CS:
+                peers = [run_peer(program, folder / name, "walrus", C).iloc[-1] for _ in range(repeats)]
+                theirs, gap = np.median(peers, axis=0)
+                tol = gap / ours(data.X, data.y, C)[1]
+                turns = repeats * (5 if theirs < 2 else 1)  # Short fits vary most.
+                times = by_turns([released, ours], data.X, data.y, C, turns, tol=tol)
+                ratios.append((theirs / times[1], times[0] / times[1]))
+                row(name, C, gap, theirs, *times, *ratios[-1])
+    for values in zip(*ratios, strict=True):
+        summarise(values)
+
+
+@main.command()
+@release_argument
+@repeats_option
+def large(release, repeats):
+    """Against the first release on two large synthetic sets."""
+    table("set", "C", "release, s", "fast, s", "times faster")
+    with fitter(release) as released, fitter() as ours:
+        for name, make, C in ("60,000 × 784", mnist_shaped, 1 / 16), ("aloi's shape", aloi_shaped, 1):
+            times = by_turns([released, ours], *make(), C, repeats)
+            row(name, C, *times, times[0] / times[1])
+
+
+@main.command()
+@folder_argument
+@repeats_option
+def threads(folder, repeats):
+    """Two threads against one, on the fits that take longest."""
+    sector, letter = (read_dataset(folder / name) for name in ("sector", "letter"))
+    X, y = make_classification(30_000, 20, n_informative=15, n_classes=10, random_state=0)
+    cases = [
+        ("sector", (sector.X, sector.y), 1, "linear"),
+        ("60,000 × 784", mnist_shaped(), 1 / 16, "linear"),
+        ("aloi's shape", aloi_shaped(), 1, "linear"),
+        ("letter", (letter.X, letter.y), 1, "rbf"),
+        ("letter", (letter.X, letter.y), 8, "rbf"),
+        ("30,000 × 20", (X, y), 1, "rbf"),
+    ]
+    table("set", "kernel", "C", "one thread, s", "two, s", "times faster")
+    with fitter() as fit:
+        for name, data, C, kernel in cases:
+            times = by_turns([fit, partial(fit, threads=2)], *data, C, repeats, kernel=kernel)
+            row(name, kernel, C, *times, times[0] / times[1])
 
 
 def _peak_growth(folder, gap):

@@ -3,7 +3,7 @@
 import math
 import zlib
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from wwsvm_core.training.class_weights import class_weighted
 from wwsvm_core.training.kernel.cache import KernelRows
 from wwsvm_core.training.kernel.choice import checked_diagonal, chosen_kernel
 from wwsvm_core.training.settings import Settings
+from wwsvm_core.training.threads import in_parts, on_threads
 
 LARGEST_COST = 1e100  # Beyond it, the objectives could overflow.
 SMALLEST_NORM = 1 / np.finfo(np.float64).max  # Under it, 1/‖x‖² is not finite and the row counts as zero.
@@ -98,7 +99,8 @@ def make_problem(
     weights = class_weighted(row_weights, labels, classes, settings.class_weight)
     if settings.class_weight and not weights.all():  # A class of weight 0 is left out whole.
         classes, labels = _encode(y, weights > 0)
-    norms = _squared_norms(X)
+    with on_threads(settings.threads):
+        norms = _squared_norms(X)
     if chosen := chosen_kernel(X, row_weights, settings, kernel_intercept):
         norms = checked_diagonal(chosen, norms * (weights > 0))
     kept = np.flatnonzero((weights > 0) & (norms > SMALLEST_NORM))
@@ -161,9 +163,14 @@ def _sum_squares(values: np.ndarray, starts: np.ndarray, sums: np.ndarray) -> No
         sums[i] = total
 
 
+def _dense_squares(X: np.ndarray, part: range) -> np.ndarray:
+    rows = X[part.start : part.stop]
+    return np.einsum("ij,ij->i", rows, rows)
+
+
 def _squared_norms(X: Matrix) -> np.ndarray:
     if isinstance(X, np.ndarray):
-        norms = np.einsum("ij,ij->i", X, X)
+        norms = np.concatenate(in_parts(partial(_dense_squares, X), len(X), X.size))
     else:
         norms, values = np.empty(X.shape[0]), np.ascontiguousarray(X.data).view()
         values.flags.writeable = False

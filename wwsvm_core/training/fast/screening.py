@@ -28,7 +28,8 @@ from wwsvm_core.training.scoring import score_chunks
 from wwsvm_core.training.threads import in_parts
 
 BISECTIONS = 12
-RESCORING_COST = 20  # Scoring one pair again in float64 costs what float32 saves on this many.
+# Scoring a pair again in float64 costs what float32 saves on so many pairs, plus so many products.
+RESCORING_PAIRS, RESCORING_PRODUCTS = 8, 1500
 
 
 class Intake(NamedTuple):
@@ -122,8 +123,9 @@ class Screener:
 
     def screen(self, W: np.ndarray, old: WorkingSet, intake: Intake) -> tuple[WorkingSet, np.ndarray]:
         """The pairs with β > 0 together with each row's worst violators; and the loss at each scale."""
-        n, _, k = self.problem.shape
-        few_are_near = k > LANES and RESCORING_COST * np.count_nonzero(old.beta > 0) < n * k
+        n, d, k = self.problem.shape
+        rescoring = RESCORING_PAIRS + RESCORING_PRODUCTS / d
+        few_are_near = k > LANES and rescoring * np.count_nonzero(old.beta > 0) < n * k
         rows = self.rows if few_are_near else self.exact_rows
         parts = in_parts(lambda part: self._screen_part(rows, W, old, intake, part), n, self.cost)
         return WorkingSet.joined([pairs for pairs, _ in parts]), np.sum([loss for _, loss in parts], axis=0)
