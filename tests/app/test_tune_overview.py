@@ -27,12 +27,15 @@ def test_a_running_search_is_drawn_now_and_then_and_an_ended_one_in_full(monkeyp
 
 
 def test_a_kernel_that_is_not_chosen_yet_says_on_how_many_folds_it_ran():
+    overviews = overview.Overviews()
+
     def after_one_fold(found):
+        assert overviews.latest(found, running=True).models == found.scores.model.nunique()
         return len(found.scores) == 4
 
     options = {"kernel": ["linear", "rbf"], "gamma": 1, "baselines": False}
     found = tune(*RINGS, Cs=[1], folds=3, callback=after_one_fold, **options)
-    linear, rbf = overview.Overviews().latest(found, running=False).table.splitlines()[2:4]
+    linear, rbf = overviews.latest(found, running=False).table.splitlines()[2:4]
     assert "folds" not in linear and "on 1 of 3 folds" in rbf
 
 

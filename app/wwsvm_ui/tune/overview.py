@@ -19,6 +19,7 @@ _REST = 4  # After making an overview, a running search is left alone for this m
 
 class Overview(NamedTuple):
     fits: int
+    models: int  # how many have a fit
     best: pd.DataFrame
     curves: dict[str, Any]
     heat_map: dict[str, Any] | None
@@ -33,12 +34,14 @@ class Overviews:
         self._due = 0.0
 
     def latest(self, found: Tuning, *, running: bool) -> Overview:
-        fits, start = len(found.scores), monotonic()
-        if self._last and (self._last.fits == fits or (running and start < self._due)):
-            return self._last
+        """Once a new model has begun, the one before it is drawn in full at once."""
+        scores, last, start = found.scores, self._last, monotonic()
+        fits, models = len(scores), scores.model.nunique()
+        if last and last.models == models and (last.fits == fits or (running and start < self._due)):
+            return last
         best, curves = found.best, figures.cross_validation(found).to_dict()
         heat_map = None if rbf_means(found).empty else figures.kernel_grid(found).to_dict()
-        self._last = Overview(fits, best, curves, heat_map, _table(found, best))
+        self._last = Overview(fits, models, best, curves, heat_map, _table(found, best))
         end = monotonic()
         self._due = end + _REST * (end - start)
         return self._last

@@ -43,7 +43,7 @@ def show_search(search: TuningRun) -> None:
         if not job.active:
             _next_steps(search, found, overview.best)
             st.container(key="sentence_remarks").markdown(escape_markdown("\n".join(remarks)))
-        elif not overview.best.model.isin(found.kernels).all():
+        elif overview.models > len(found.kernels):
             best = C_and_width(overview.best.iloc[0], found)
             st.markdown(f"The best C is **{best}**. To refit without the comparison, press **Stop**.")
     curves, beside = st.columns([11, 9], gap="medium")
