@@ -61,3 +61,10 @@ def test_the_average_has_a_smaller_loss_than_the_last_weights(monkeypatch):
     train(X, y)
     screened, last = np.transpose(primals[1:])
     assert (screened < last).all()
+
+
+@pytest.mark.parametrize(("shape", "C"), [((300, 20, 2), 2), ((1500, 3, 3), 0.4)])
+def test_an_average_that_lags_does_not_hold_back_a_tight_tolerance(shape, C):
+    """W settles long before its average does. Waiting for the average would take hundreds of epochs."""
+    X = np.random.default_rng(0).normal(3, 1, shape[:2])
+    assert train(X, np.arange(len(X)) % shape[2], C, tol=1e-9, max_epochs=70).converged

@@ -11,6 +11,7 @@ from wwsvm_core.training.fast.state import State
 
 LEAST_MEMORY, MEMORY_SHARE = 0.3, 0.06  # in passes, and as a share of the passes so far
 HOPE, LEAST_DISCOUNT = 0.8, 0.3  # An average gains on W as its memory grows.
+LAGGING = 1.5  # times the gap of W itself
 
 
 @inlined
@@ -25,6 +26,11 @@ def follow(average: np.ndarray, W: np.ndarray, passes: float, state: State) -> N
         average[p] += share * (W[p] - average[p])
 
 
-def discount_after(gap: float, estimate: float) -> float:
-    """Passes can estimate only the gap of W itself. This share of it is expected of the next average."""
-    return min(max(HOPE * gap / (estimate + 1e-300), LEAST_DISCOUNT), 1.0)
+def judge_average(gap: float, target: float, state: State) -> float:
+    """Passes can estimate only the gap of W itself. Return the share of it to expect of the next average."""
+    if gap > LAGGING * state.estimate:
+        state.averaged = 0.0  # W has settled or leapt ahead, so its past only holds the average back.
+    if not state.averaged:
+        return 1.0
+    hope = HOPE if gap > 2 * target else 1 / HOPE  # After a near miss, hope would end each epoch at once.
+    return min(max(hope * gap / (state.estimate + 1e-300), LEAST_DISCOUNT), LAGGING)

@@ -8,7 +8,7 @@ import numpy as np
 
 from wwsvm_core.jit.lanes import padded, padded_zeros
 from wwsvm_core.training.clock import Clock
-from wwsvm_core.training.fast.averaging import discount_after
+from wwsvm_core.training.fast.averaging import judge_average
 from wwsvm_core.training.fast.descent import StepWork
 from wwsvm_core.training.fast.effort import Effort, pass_cost
 from wwsvm_core.training.fast.first_pairs import nearest_classes
@@ -94,7 +94,7 @@ class FastSolver(Passes):
             is_averaged = self.state.averaged > 0
             self._screen(self.trail.average.reshape(self.W.shape) if is_averaged else self.W)
             gap = self.best.primal - self.best.dual
-            self.discount = discount_after(gap, self.state.estimate) if is_averaged else 1.0
+            self.discount = judge_average(gap, target_gap(self.best.primal), self.state)
             self.must_widen = self.narrow and is_too_coarse(self.best.primal, gap, last_gap, drift)
             self.budget = BUDGET
         return self.best
