@@ -2,6 +2,7 @@
 
 from itertools import count
 
+import pytest
 from sklearn.datasets import make_circles
 
 from wwsvm_core import tune
@@ -26,6 +27,7 @@ def test_a_running_search_is_drawn_now_and_then_and_an_ended_one_in_full(monkeyp
     assert last.fits == 6 and overviews.latest(found, running=False) is last
 
 
+@pytest.mark.slow
 def test_a_kernel_that_is_not_chosen_yet_says_on_how_many_folds_it_ran():
     overviews = overview.Overviews()
 

@@ -62,6 +62,7 @@ def expect_the_librarys_captions(page, X, y, **options):
     expect(page.locator(".wwsvm-chart .annotation-text")).to_have_text(captions)
 
 
+@pytest.mark.slow
 def test_a_dragged_point_moves_all_three_models_and_one_undo_takes_it_back(page, server):
     page.goto(f"{server}/margins")
     scene, canvas = MARGIN_SETS["masking"].scene, Canvas(page, "margins_canvas_1")
@@ -125,6 +126,7 @@ def test_quick_presses_all_count_and_the_row_opens_in_sweep(page, server):
     expect(page.get_by_text("Epoch 2, visit 20 of 24")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_play_and_the_run_both_end_when_the_gap_has_closed(page, server):
     page.goto(f"{server}/row_by_row?{THREE_POINTS.replace('C=1', 'C=0.01')}")  # One epoch solves it.
     closed = expect(page.get_by_text("The gap has closed"))
@@ -151,6 +153,7 @@ def test_a_picture_says_that_it_is_loading(page, server, path):
     assert "Loading" in page.locator(".wwsvm-chart").first.evaluate(cue)
 
 
+@pytest.mark.slow
 def test_points_are_placed_once_each_and_outlast_a_reload_and_a_cut(page, line):
     page.goto(f"{line.address}/row_by_row?{THREE_POINTS}")
     canvas = Canvas(page, "rows_canvas")

@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 from visiting import press, upload
 
@@ -8,6 +9,7 @@ from wwsvm_core.support.locations import SAMPLE_FOLDER
 MARKUP = Path(__file__).parents[1] / "data" / "reported" / "markup_in_names.csv"
 
 
+@pytest.mark.slow
 def test_uploads_show_as_typed_and_options_last_but_are_not_inherited(page, server):
     page.goto(f"{server}/train")
     upload(page, MARKUP, "6 rows")

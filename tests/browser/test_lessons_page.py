@@ -1,5 +1,6 @@
 import json
 
+import pytest
 from playwright.sync_api import expect
 from visiting import download, press, type_in
 
@@ -13,6 +14,7 @@ def label_of(lesson, name):
     return next(f"{one.label} ({name})" for cell in cells for one in cell.parameters if one.name == name)
 
 
+@pytest.mark.slow
 def test_a_parameter_redraws_what_depends_on_it_as_the_library_would(page, server):
     page.goto(server)
     page.get_by_role("link", name="Read lesson 1").click()

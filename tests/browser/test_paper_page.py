@@ -34,6 +34,7 @@ def test_figure_1_is_a_race_that_survives_a_reload(page, server, tmp_path):
     assert set(table.solver) == {"walrus", "shark"} and "δ = 0.3" in table.source[0]
 
 
+@pytest.mark.slow
 def test_accuracy_says_what_it_found_and_where_it_came_from(page, server, tmp_path):
     page.goto(f"{server}/paper")
     open_tab(page, "Accuracy")

@@ -48,6 +48,7 @@ def test_the_first_race_unfolds_on_the_first_screen_and_one_click_gives_another(
     expect(page.locator(".race .earlier input")).to_have_count(0)  # Run 1 was on other data.
 
 
+@pytest.mark.slow
 def test_the_chosen_model_and_tab_last_and_predict_uses_that_model(page, server, tmp_path):
     page.goto(f"{server}/train")
     upload(page, PENGUINS, "344 rows")

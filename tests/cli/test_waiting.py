@@ -26,6 +26,14 @@ TRAIN_IRIS = [
 ]
 
 
+@pytest.fixture(autouse=True)
+def ctrl_c_is_heard():
+    """A shell starts a background job, such as these tests may be, with Ctrl-C ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @pytest.mark.skipif(os.name == "nt", reason="Windows cannot send Ctrl-C to one process")
 def test_a_command_that_compiles_says_so_and_ctrl_c_ends_it(tmp_path):
     empty_cache = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
