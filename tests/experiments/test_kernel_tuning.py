@@ -85,8 +85,8 @@ def test_kernels_are_compared_and_SVC_gets_the_best_width(monkeypatch):
     ("rbf", "gamma", "ending"),
     [
         ([0.90, 0.92], 1, "better than the linear one by 10 points."),
-        ([0.81, 0.83], None, "by 1 points, which is within the folds' noise, so the linear one is chosen."),
-        ([0.99], None, "The RBF kernel was not compared."),
+        ([0.81, 0.83], None, "by 1 point, which is within the folds' noise, so the linear one is chosen."),
+        ([0.99], None, "The RBF kernel was not compared on all the folds."),
     ],
 )
 def test_a_kernel_is_chosen_only_for_a_clear_lead_on_all_folds(rbf, gamma, ending):

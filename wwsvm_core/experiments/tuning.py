@@ -223,7 +223,7 @@ class Tuning:
         compared = {row.model: row for _, row in ours.iterrows() if row.folds == self._folds}
         for model, kernel in self.kernels.items():
             if model != chosen.model and model not in compared:
-                sentences.append(f"The {names[model]} kernel was not compared.")
+                sentences.append(f"The {names[model]} kernel was not compared on all the folds.")
                 continue
             if model != chosen.model:
                 sentences.append(words.kernel_comparison(chosen, compared[model], names, self.metric))

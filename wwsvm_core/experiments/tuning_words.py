@@ -10,6 +10,11 @@ from wwsvm_core.experiments.grids import format_C
 from wwsvm_core.model.kernels import width_of
 
 
+def _points(difference: float) -> str:
+    number = f"{100 * abs(difference):.2g}"
+    return "1 point" if number == "1" else f"{float(number):g} points"
+
+
 def best_values(best: pd.Series, kernel: str) -> str:
     """The start of a sentence."""
     if kernel == "rbf":
@@ -32,7 +37,7 @@ def kernel_comparison(chosen: pd.Series, other: pd.Series, names: Mapping[str, s
     if lead == 0:
         return f"The {ours} and the {theirs} kernel tie, so the {ours} one is chosen."
     better, worse = (ours, theirs) if lead > 0 else (theirs, ours)
-    sentence = f"The {better} kernel is better than the {worse} one by {100 * abs(lead):.2g} points"
+    sentence = f"The {better} kernel is better than the {worse} one by {_points(lead)}"
     if abs(lead) > max(chosen.spread, other.spread):
         return f"{sentence}."
     return f"{sentence}, which is within the folds' noise, so the {ours} one is chosen."
@@ -45,7 +50,7 @@ def baseline_comparison(ours: pd.Series, rivals: pd.DataFrame, metric: str) -> s
         return f"It ties with {' and '.join(rivals.model[rivals[metric] == ours[metric]])}."
     side = "is better, by" if lead > 0 else "comes closest of the baselines, behind by"
     doubt = ", which is within the spread over folds" if abs(lead) < ours.spread else ""
-    return f"{rival.model} {side} {100 * abs(lead):.2g} points{doubt}."
+    return f"{rival.model} {side} {_points(lead)}{doubt}."
 
 
 def baselines_extent(tried: Mapping[str, int], planned: Mapping[str, int]) -> list[str]:
@@ -81,7 +86,7 @@ def notes_on_C(
         span = f"from {format_C(level.min())} to {format_C(level.max())}"
         note = (
             f"{best.model}: {which} {len(tried)} values of C, {span}, score within the folds' noise "
-            f"({100 * noise:.2g} points) of each other. Any of them will do."
+            f"({_points(noise)}) of each other. Any of them will do."
         )
         return [note] if ours else []
     if best.C not in (tried.C.min(), tried.C.max()):
