@@ -11,7 +11,7 @@ from wwsvm_core.training.iterate import Iterate, Pairs
 from wwsvm_core.training.kernel.cache import ABSENT, RowCache
 from wwsvm_core.training.kernel.gram import TILE_ROWS, Gram, whole_lines
 from wwsvm_core.training.kernel.objectives import coefficients_of, hidden_by_rounding
-from wwsvm_core.training.kernel.sizes import working_memory
+from wwsvm_core.training.kernel.sizes import memory_with_kernel
 from wwsvm_core.training.paper_loop import PaperLoop, hinge_loss
 from wwsvm_core.training.problem import Problem
 from wwsvm_core.training.rows import RowWork, take_amount
@@ -77,10 +77,7 @@ class KernelPaperLoop(PaperLoop):
 
     @staticmethod
     def memory_needed(problem: Problem, settings: Settings) -> int:
-        n = problem.shape[0]
-        return working_memory(problem, settings.threads) + min(
-            8 * n * whole_lines(n), int(1e6 * settings.cache_size)
-        )
+        return memory_with_kernel(problem, settings, entry_bytes=8)
 
     def _evaluate(self) -> Iterate:
         problem, (n, _, k), pairs = self.problem, self.problem.shape, self._pairs()

@@ -4,7 +4,9 @@ import math
 
 from wwsvm_core.jit.lanes import padded
 from wwsvm_core.model.kernels import is_best_dense
+from wwsvm_core.training.kernel.gram import whole_lines
 from wwsvm_core.training.problem import Problem, kernel_rows_of
+from wwsvm_core.training.settings import Settings
 
 # How often the whole Gram matrix is typically computed, if it does not fit in the cache.
 MATRICES = {"fast": 3}
@@ -13,11 +15,12 @@ LONG_SECONDS = 3600
 TILES = 2 * 10**6  # bytes
 
 
-def working_memory(problem: Problem, threads: int) -> int:
-    """Besides the cache: copies of the rows, several n × k arrays, and a few rows of K."""
+def memory_with_kernel(problem: Problem, settings: Settings, entry_bytes: int) -> int:
+    """The cache, unless all of K needs less; copies of the rows; several n × k arrays; and some tiles."""
     n, d, k = problem.shape
     rows = 40 * n * d if is_best_dense(problem.X) else 48 * problem.X.size
-    return rows + padded(n) * ((56 + 8 * threads) * k + 1000) + threads * TILES
+    cache = min(entry_bytes * n * whole_lines(n), int(1e6 * settings.cache_size))
+    return cache + rows + padded(n) * ((56 + 8 * settings.threads) * k + 1000) + settings.threads * TILES
 
 
 def warning_of_length(problem: Problem, solver: str) -> str | None:

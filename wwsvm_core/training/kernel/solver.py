@@ -23,7 +23,7 @@ from wwsvm_core.training.kernel.gram import whole_lines
 from wwsvm_core.training.kernel.objectives import coefficients_of, hidden_by_rounding
 from wwsvm_core.training.kernel.scores import Scores
 from wwsvm_core.training.kernel.selection import Selection
-from wwsvm_core.training.kernel.sizes import working_memory
+from wwsvm_core.training.kernel.sizes import memory_with_kernel
 from wwsvm_core.training.kernel.survey import survey
 from wwsvm_core.training.problem import Problem, kernel_rows_of
 from wwsvm_core.training.settings import Settings
@@ -69,10 +69,7 @@ class KernelSolver(Passes):
     @staticmethod
     def memory_needed(problem: Problem, settings: Settings) -> int:
         """The rows of K, and blocks that seldom add up to more than twice as much."""
-        n = problem.shape[0]
-        return working_memory(problem, settings.threads) + min(
-            12 * n * whole_lines(n), int(1e6 * settings.cache_size)
-        )
+        return memory_with_kernel(problem, settings, entry_bytes=12)
 
     def _suits_float32(self) -> bool:
         n, (least, most) = self.gram.n, FLOAT32_RANGE
