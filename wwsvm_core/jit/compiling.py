@@ -40,3 +40,8 @@ def kernel(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A part of a kernel, compiled into its callers."""
     return cast(Function, register_jitable(**INLINE_OPTIONS)(function))
+
+
+def called(function: Function) -> Function:
+    """A long part that runs seldom. It stays a function, since one large kernel is slow to compile."""
+    return cast(Function, register_jitable(**INLINE_OPTIONS | {"forceinline": False})(function))

@@ -6,7 +6,7 @@ the progress and loses the jolts, so its gap is often a third of theirs.
 
 import numpy as np
 
-from wwsvm_core.jit.compiling import inlined
+from wwsvm_core.jit.compiling import called
 from wwsvm_core.training.fast.state import State
 
 LEAST_MEMORY, MEMORY_SHARE = 0.3, 0.06  # in passes, and as a share of the passes so far
@@ -14,7 +14,7 @@ HOPE, LEAST_DISCOUNT = 0.8, 0.3  # An average gains on W as its memory grows.
 LAGGING = 1.5  # times the gap of W itself
 
 
-@inlined
+@called
 def follow(average: np.ndarray, W: np.ndarray, passes: float, state: State) -> None:
     """Call after each part of a pass. Like momentum, an average is worth its cost only where W is small."""
     if not state.moving:

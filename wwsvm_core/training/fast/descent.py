@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wwsvm_core.jit.compiling import inlined
+from wwsvm_core.jit.compiling import called, inlined
 from wwsvm_core.jit.lanes import (
     LANES,
     add_line,
@@ -196,7 +196,7 @@ def _row_at(visits: np.ndarray, position: int) -> int:
     return index(visits[index(min(position, len(visits) - 1))] >> 1)
 
 
-@inlined
+@called
 def visit_rows(
     training: Training,
     pairs: WorkingSet,

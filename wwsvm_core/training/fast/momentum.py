@@ -6,7 +6,7 @@ that follows solves every live block exactly, which brings it back.
 
 import numpy as np
 
-from wwsvm_core.jit.compiling import inlined
+from wwsvm_core.jit.compiling import called, inlined
 from wwsvm_core.training.fast.state import State
 from wwsvm_core.training.fast.working_set import WorkingSet
 
@@ -14,7 +14,7 @@ RAMP = 6
 MOST_MOMENTUM = 0.9999
 
 
-@inlined
+@called
 def _push_on(now: np.ndarray, last: np.ndarray, momentum: float) -> None:
     for p in range(len(now)):
         now[p], last[p] = now[p] + momentum * (now[p] - last[p]), now[p]

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wwsvm_core.jit.compiling import inlined, kernel
+from wwsvm_core.jit.compiling import called, inlined, kernel
 from wwsvm_core.jit.lanes import LANES
 from wwsvm_core.support.interruption import checkpoint
 from wwsvm_core.training.fast.averaging import follow
@@ -45,7 +45,7 @@ class Rules(NamedTuple):
     stretches: np.ndarray
 
 
-@inlined
+@called
 def _measure(training: Training, pairs: WorkingSet, W: np.ndarray, work: StepWork, state: State) -> None:
     mass = state.other_mass
     for beta in pairs.beta:
@@ -83,8 +83,9 @@ def _run_passes(
             worthwhile = len(trail.last_W) > 0 and state.pass_cost > PUSH_COST * W.size
             push(trail.W, trail.last_W, pairs, worthwhile, state)
 
-        n_pieces = max(state.pass_cost / LONGEST_PIECE, min(state.pass_cost / SHORTEST_PIECE, PIECES), 1.0)
-        end = min(state.n_done + 1 + state.n_visits // int(n_pieces), state.n_visits)
+        piece_cost = min(max(state.pass_cost / PIECES, SHORTEST_PIECE), LONGEST_PIECE)
+        n_pieces = max(round(state.pass_cost / piece_cost), 1)
+        end = min(state.n_done + 1 + state.n_visits // n_pieces, state.n_visits)
         visits = schedule.visits[state.n_done : end]
         visit_rows(training, pairs, visits, W, rules.safe * state.violation, readings, work)
         share = len(visits) / state.n_visits if state.n_visits else 1.0

@@ -3,11 +3,12 @@
 A few rows, such as near-duplicates with different labels, can hold most of what is left to gain.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from wwsvm_core.jit.compiling import inlined
+from wwsvm_core.jit.compiling import called
 from wwsvm_core.training.fast.state import State
 from wwsvm_core.training.fast.working_set import WorkingSet
 
@@ -24,7 +25,7 @@ class Schedule(NamedTuple):
         return cls(np.arange(n, dtype=np.uint32), np.empty(2 * n + 1, np.uint32))
 
 
-@inlined
+@called
 def plan_visits(pairs: WorkingSet, gains: np.ndarray, schedule: Schedule, state: State) -> int:
     """Drop the rows with no live pair left, and list the visits. Return how many pairs they will visit."""
     live_rows, visits, random = schedule.live_rows, schedule.visits, state.random
@@ -38,7 +39,7 @@ def plan_visits(pairs: WorkingSet, gains: np.ndarray, schedule: Schedule, state:
     for i in live_rows[:n_live]:
         earned = gains[i] * (KEENNESS * n_live / total_gain)
         owed += min(max(earned, 1.0), MOST_VISITS) - 1
-        extra = int(owed)
+        extra = math.floor(owed)
         visits[n_visits], visits[n_visits + 1] = 2 * i, 2 * i + 1  # The second may be written over.
         for place in range(n_visits + 2, n_visits + 1 + extra):
             visits[place] = 2 * i + 1
