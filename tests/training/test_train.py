@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import sys
@@ -293,3 +294,17 @@ def test_kernels_still_compile_when_no_cache_can_be_written():
     namespace = {}
     exec("def double(x): return 2 * x", namespace)  # numba finds no folder for a function without a file
     assert kernel(namespace["double"])(4) == 8
+
+
+def test_the_garbage_collector_runs_again_after_compiling_even_if_that_fails():
+    from numba import TypingError
+
+    from wwsvm_core.jit.compiling import kernel
+
+    namespace = {}
+    exec("def double(x): return 2 * x", namespace)
+    double = kernel(namespace["double"])
+    assert double(4) == 8 and gc.isenabled()
+    with pytest.raises(TypingError):
+        double(None)
+    assert gc.isenabled()

@@ -13,7 +13,7 @@ from numba import njit
 from numba.extending import register_jitable
 
 from wwsvm_core.jit.caching import ForgivingCache, source_stamp
-from wwsvm_core.jit.parts import PartCompiler
+from wwsvm_core.jit.parts import KernelCompiler, PartCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,7 +31,7 @@ _STAMP = source_stamp(Path(__file__).parents[1])
 def kernel(function: Function) -> Function:
     """Compile on first use, cached on disk and free of the GIL."""
     function.__qualname__ += f"_{_STAMP:08x}"  # The cache's files are named after it.
-    compiled: Any = njit(nogil=True, **_OPTIONS)(function)
+    compiled: Any = njit(nogil=True, pipeline_class=KernelCompiler, **_OPTIONS)(function)
     with suppress(RuntimeError):  # No folder is writable, so compile in every process.
         compiled._cache = ForgivingCache(function)
     return cast(Function, compiled)

@@ -1,9 +1,10 @@
-"""A compiler for the parts of kernels, which leaves them as LLVM's code for their callers to take in.
+"""Compilers that leave out work which kernels do not need, since a first fit waits for it.
 
-numba would optimise each part and make machine code of it, which nothing ever runs, and then do so again
-in every caller. That was over a third of the wait for a first fit.
+numba would optimise each part of a kernel and make machine code of it, which nothing ever runs, and then do
+so again in every caller. Here a part stays LLVM's code, and only the whole kernel is optimised.
 """
 
+import gc
 from types import SimpleNamespace
 from typing import Any
 
@@ -11,7 +12,12 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
 
-class _CodeToLink(JITCodeLibrary):
+class _Code(JITCodeLibrary):
+    def _optimize_functions(self, ll_module: Any) -> None:
+        ll_module.data_layout = self._final_module.data_layout
+
+
+class _CodeToLink(_Code):
     @property
     def codegen(self) -> Any:
         """Without machine code, there is no place in which to set a function's environment."""
@@ -19,9 +25,6 @@ class _CodeToLink(JITCodeLibrary):
 
     def get_pointer_to_function(self, name: str) -> int:
         return 0
-
-    def _optimize_functions(self, ll_module: Any) -> None:
-        ll_module.data_layout = self._final_module.data_layout
 
     def _optimize_final_module(self) -> None:
         pass
@@ -34,3 +37,16 @@ class PartCompiler(Compiler):
     def compile_extra(self, func: Any) -> Any:
         self.state.library = _CodeToLink(self.state.targetctx.codegen(), func.__qualname__)
         return super().compile_extra(func)
+
+
+class KernelCompiler(Compiler):
+    def compile_extra(self, func: Any) -> Any:
+        self.state.library = _Code(self.state.targetctx.codegen(), func.__qualname__)
+        self.state.library.enable_object_caching()
+        was_collecting = gc.isenabled()
+        gc.disable()  # The compiler's many objects would set the collector off again and again.
+        try:
+            return super().compile_extra(func)
+        finally:
+            if was_collecting:
+                gc.enable()
