@@ -41,6 +41,7 @@ def test_a_kernel_that_is_not_chosen_yet_says_on_how_many_folds_it_ran():
     assert "folds" not in linear and "on 1 of 3 folds" in rbf
 
 
+@pytest.mark.slow
 def test_the_heat_map_is_drawn_though_a_better_cell_arrives_meanwhile(monkeypatch):
     found = tune(*RINGS, Cs=[1, 2], folds=3, kernel="rbf", gamma=1, baselines=False)
     earlier = found.summary.query(f"C != {found.best_C}")

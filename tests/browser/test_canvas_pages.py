@@ -91,6 +91,7 @@ def test_a_dragged_point_moves_all_three_models_and_one_undo_takes_it_back(page,
     expect(page.get_by_text("Point 1 must be two numbers and a class")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_finger_taps_holds_to_drag_and_scrolls_even_from_a_point(page, server):
     finger = Finger(page)
     page.goto(f"{server}/margins?{THREE_POINTS}")
@@ -108,6 +109,7 @@ def test_a_finger_taps_holds_to_drag_and_scrolls_even_from_a_point(page, server)
     expect_address(page, r"square;[-0.\d]+,2\.[45]\d*,diamond;.*chosen=2")
 
 
+@pytest.mark.slow
 def test_quick_presses_all_count_and_the_row_opens_in_sweep(page, server):
     page.goto(f"{server}/row_by_row?preset=four&step=24")
     Canvas(page, "rows_canvas")

@@ -37,6 +37,7 @@ def test_uploads_show_as_typed_and_options_last_but_are_not_inherited(page, serv
     expect(page.get_by_role("checkbox", name="year")).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_a_refused_upload_changes_nothing_until_an_option_mends_it(page, server, tmp_path):
     page.goto(f"{server}/train")
     upload(page, SAMPLE_FOLDER / "penguins.csv", "344 rows")
@@ -61,6 +62,7 @@ def test_the_page_asks_where_nothing_settles_the_label(page, server):
     expect(page.get_by_text("settles it")).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_the_offer_of_a_text_column_is_taken_in_one_press(page, server, tmp_path):
     topics = ["refund", "password", "parcel"] * 10
     rows = [f"{row % 7 / 2},please help with my {topic} {row},{topic}\n" for row, topic in enumerate(topics)]

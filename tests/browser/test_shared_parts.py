@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from wwsvm_core.support.locations import APP_SCRIPT
@@ -31,6 +32,7 @@ app = st.App(page, routes=routes())
 """
 
 
+@pytest.mark.slow
 def test_a_live_chart_keeps_zoom_and_follows_the_theme_and_text_stays_text(page, serve, tmp_path):
     def after_more_updates():
         page.wait_for_function(f"{plot}.data[0].y.length > {page.evaluate(f'{plot}.data[0].y.length') + 2}")

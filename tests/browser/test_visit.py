@@ -55,6 +55,7 @@ def test_a_run_goes_on_through_a_reload_a_cut_and_back_and_rests_once_its_tab_is
     expect(page.get_by_role("button", name="Resume")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_what_was_typed_is_used_while_replies_are_slow(page, line, tmp_path):
     page.goto(f"{line.address}/train")
     upload(page, PENGUINS, "344 rows")
