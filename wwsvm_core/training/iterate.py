@@ -28,6 +28,14 @@ class Pairs(NamedTuple):
     def of(cls, beta: sparse.csr_array) -> "Pairs":
         return cls(beta.data.astype(np.float64), beta.indices.astype(np.int32), beta.indptr.astype(np.int64))
 
+    @classmethod
+    def of_dense(cls, beta: np.ndarray) -> "Pairs":
+        """Its entries above 0. Each column counts as a class."""
+        n, width = beta.shape
+        held = np.flatnonzero(beta > 0)
+        starts = np.searchsorted(held, np.arange(n + 1) * width)
+        return cls(beta.take(held), (held % width).astype(np.int32), starts)
+
     def as_sparse(self, k: int) -> sparse.csr_array:
         beta = sparse.csr_array(tuple(self), shape=(len(self.starts) - 1, k), copy=True)
         beta.eliminate_zeros()

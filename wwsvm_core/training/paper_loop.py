@@ -11,7 +11,6 @@ from wwsvm_core.jit.lanes import padded, padded_zeros
 from wwsvm_core.subproblem.reference import STEPS_PER_CLASS
 from wwsvm_core.subproblem.shark import WORK_ROWS, shark_block
 from wwsvm_core.subproblem.walrus import walrus_block
-from wwsvm_core.support.interruption import checkpoint
 from wwsvm_core.training.clock import Clock
 from wwsvm_core.training.iterate import Iterate, Pairs, Start, weights_of
 from wwsvm_core.training.own_block import OwnBlock
@@ -28,6 +27,7 @@ from wwsvm_core.training.rows import (
 )
 from wwsvm_core.training.scoring import PRODUCTS_IN_CHUNK, score_chunks
 from wwsvm_core.training.settings import Settings
+from wwsvm_core.training.threads import pieces
 
 EVERY_ROW_SOLVED = -1
 
@@ -184,16 +184,12 @@ class PaperLoop:
         return self._evaluate()
 
     def _chunks(self, order: np.ndarray) -> Iterator[np.ndarray]:
-        for first in range(0, len(order), self.chunk):
-            checkpoint()
-            yield order[first : first + self.chunk]
+        return (order[some] for some in pieces(range(len(order)), self.chunk))
 
     def _pairs(self) -> Pairs:
-        n, _, k = self.problem.shape
-        places = np.flatnonzero(self.beta > 0)
-        row, j = np.divmod(places, k - 1)
-        classes = (j + (j >= self.problem.labels[row])).astype(np.int32)
-        return Pairs(self.beta.take(places), classes, np.searchsorted(row, np.arange(n + 1)))
+        pairs = Pairs.of_dense(self.beta)
+        own = self.problem.labels.repeat(np.diff(pairs.starts))
+        return pairs._replace(classes=pairs.classes + (pairs.classes >= own))
 
     def _evaluate(self) -> Iterate:
         problem, (n, d, k) = self.problem, self.problem.shape

@@ -94,7 +94,7 @@ class KernelSolver(Passes):
             spent = 0.0
             while True:
                 spent += self._round(target_gap)
-                arrived = self.primal - self.dual <= target_gap(self.primal)
+                arrived = self.primal - self.state.dual <= target_gap(self.primal)
                 if arrived or self.scores.exact or epoch == 1 or spent >= self._work_per_epoch():
                     break
             self._certify(target_gap, arrived)
@@ -122,13 +122,13 @@ class KernelSolver(Passes):
         blocks.rows.first_scores[:], blocks.rows.first_A[:] = self.W, self._coefficients(self.pairs.beta)
         self._carry_momentum(self.velocity[row, classes])
         state = self.state
-        state.penalty, state.dual = self.penalty, self.dual
-        state.other_penalty, state.other_mass = self.penalty, self.dual + self.penalty - self.pairs.beta.sum()
+        state.other_penalty = state.penalty
+        state.other_mass = state.dual + state.penalty - self.pairs.beta.sum()
         entry = READ if len(rows) <= len(self.cache.values) else self.cache.gram.entry_cost
         rest = 40 * CALLS + 10 * n * k + blocks.cost + entry * len(rows) * n
         self.effort = round_effort(blocks.size / max(len(blocks.places), 1), rest)
         share = PART_SHARE if self.selection.crowded else 1
-        effort = self._descend(lambda primal: share * target_gap(primal), self.primal - self.dual)
+        effort = self._descend(lambda primal: share * target_gap(primal), self.primal - state.dual)
         self.velocity[:] = 0
         if effort < self.budget:  # Only a round that was cut short leaves a direction worth keeping.
             come_to_rest(state)
@@ -156,30 +156,29 @@ class KernelSolver(Passes):
         return A
 
     def _survey(self) -> None:
-        reach = min(REACH * self.state.violation, MOST_REACH)
+        state = self.state
+        reach = min(REACH * state.violation, MOST_REACH)
         self.found = survey(self.problem, self.scores.F, self.beta, reach, self.scales)
-        self.penalty = float(self.found.squares.sum()) / 2
-        self.dual = float(self.found.masses.sum()) - self.penalty
-        primals = self.found.losses + self.scales**2 * self.penalty
+        state.penalty = float(self.found.squares.sum()) / 2
+        state.dual = float(self.found.masses.sum()) - state.penalty
+        primals = self.found.losses + self.scales**2 * state.penalty
         self.primal, self.scale = float(primals.min()), float(self.scales[primals.argmin()])
 
     def _certify(self, target_gap: Callable[[float], float], arrived: bool) -> None:
-        problem, (n, _, k) = self.problem, self.problem.shape
-        held = np.flatnonzero(self.beta > 0)
-        starts = np.searchsorted(held, np.arange(n + 1) * k)
-        pairs = Pairs(self.beta.take(held), (held % k).astype(np.int32), starts)
+        problem, k, state = self.problem, self.problem.shape[2], self.state
+        pairs = Pairs.of_dense(self.beta)
         A = coefficients_of(pairs, problem.labels, k)
         if not self.scores.exact:
             self.scores.certify(A)
             self._survey()
 
-        gap, target = self.primal - self.dual, target_gap(self.primal)
-        if gap < self.best.primal - self.best.dual or self.dual > self.best.dual:
+        gap, target = self.primal - state.dual, target_gap(self.primal)
+        if gap < self.best.primal - self.best.dual or state.dual > self.best.dual:
             A *= self.scale
             hidden = hidden_by_rounding(problem, A, self.scale * self.scores.F, self.gram.gain)
-            self.best = Iterate(A, self.primal, pairs, self.dual, hidden)
+            self.best = Iterate(A, self.primal, pairs, state.dual, hidden)
         # Once is expected at a tight tolerance, and the fresh scores mend it. Twice, float32 is too coarse.
-        self.disappointments += gap > target and (arrived or abs(self.dual - self.promised_dual) > 0.1 * gap)
+        self.disappointments += gap > target and (arrived or abs(state.dual - self.promised_dual) > 0.1 * gap)
         if self.disappointments >= 2 and self.space.dtype == np.float32:
             self._allocate(np.float64)
             self.scores.compute_afresh(coefficients_of(pairs, problem.labels, k))
